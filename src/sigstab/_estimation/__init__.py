@@ -1,0 +1,1 @@
+"""Estimators: argument checks and result shapes around the compiled pipeline."""

@@ -1,0 +1,24 @@
+# NumPy arrays at the edge of the kernels. The C API costs a fifth of a memoryview per argument.
+# A module that uses these calls cnp.import_array().
+
+cimport numpy as cnp
+
+
+cdef inline double* doubles(cnp.ndarray array) except NULL:
+    """The data of a C-contiguous float64 array."""
+    if (
+        array is None
+        or cnp.PyArray_TYPE(array) != cnp.NPY_FLOAT64
+        or not cnp.PyArray_ISCARRAY_RO(array)
+    ):
+        raise TypeError("a kernel needs a C-contiguous float64 array")
+    return <double*>cnp.PyArray_DATA(array)
+
+
+cdef inline cnp.ndarray new_vector(cnp.npy_intp length):
+    return cnp.PyArray_EMPTY(1, &length, cnp.NPY_FLOAT64, 0)
+
+
+cdef inline cnp.ndarray new_matrix(cnp.npy_intp rows, cnp.npy_intp columns):
+    cdef cnp.npy_intp[2] shape = [rows, columns]
+    return cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)

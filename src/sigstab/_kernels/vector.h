@@ -1,0 +1,94 @@
+/* The vector primitives, compiled once for each instruction set from vector_body.h.
+ *
+ * The body is written in terms of a "pack" of WIDTH doubles and the few operations below.
+ */
+#ifndef SIGSTAB_VECTOR_H
+#define SIGSTAB_VECTOR_H
+
+#include <stddef.h>
+#include <string.h>
+
+#if defined(__GNUC__)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define ALWAYS_INLINE __forceinline
+#define UNROLLED
+#endif
+
+/* Portable: two lanes where the compiler has vector types (SSE2, NEON), otherwise one. */
+#define NAME(name) baseline_##name
+#define TARGET
+#if defined(__GNUC__)
+#define WIDTH 2
+typedef double baseline_pack __attribute__((vector_size(16)));
+static inline baseline_pack baseline_splat(double x) { return (baseline_pack){x, x}; }
+static inline baseline_pack baseline_reverse(baseline_pack x) { return (baseline_pack){x[1], x[0]}; }
+static inline double baseline_total(baseline_pack x) { return x[0] + x[1]; }
+#else
+#define WIDTH 1
+typedef double baseline_pack;
+static inline double baseline_splat(double x) { return x; }
+static inline double baseline_reverse(double x) { return x; }
+static inline double baseline_total(double x) { return x; }
+#endif
+static inline baseline_pack baseline_load(const double *p) { baseline_pack x; memcpy(&x, p, sizeof x); return x; }
+static inline void baseline_store(double *p, baseline_pack x) { memcpy(p, &x, sizeof x); }
+static inline baseline_pack baseline_add(baseline_pack x, baseline_pack y) { return x + y; }
+static inline baseline_pack baseline_madd(baseline_pack x, baseline_pack y, baseline_pack z) { return x * y + z; }
+#include "vector_body.h"
+#undef NAME
+#undef TARGET
+#undef WIDTH
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#include <immintrin.h>
+#define NAME(name) avx2_##name
+#if defined(__GNUC__)
+#define TARGET __attribute__((target("avx2,fma")))
+static int cpu_has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#else
+#define TARGET
+#include <intrin.h>
+static int cpu_has_avx2(void) {
+    const int fma_xsave_avx = 1 << 12 | 1 << 27 | 1 << 28;
+    int basic[4], extended[4];
+    __cpuid(basic, 1);
+    __cpuidex(extended, 7, 0);
+    return (basic[2] & fma_xsave_avx) == fma_xsave_avx && (_xgetbv(0) & 6) == 6 && extended[1] & 1 << 5;
+}
+#endif
+#define WIDTH 4
+typedef __m256d avx2_pack;
+#define avx2_splat _mm256_set1_pd
+#define avx2_reverse(x) _mm256_permute4x64_pd(x, 0x1B)
+#define avx2_load _mm256_loadu_pd
+#define avx2_store _mm256_storeu_pd
+#define avx2_add _mm256_add_pd
+#define avx2_madd _mm256_fmadd_pd
+static inline TARGET double avx2_total(__m256d x) {
+    __m128d halves = _mm_add_pd(_mm256_castpd256_pd128(x), _mm256_extractf128_pd(x, 1));
+    return _mm_cvtsd_f64(_mm_add_sd(halves, _mm_unpackhi_pd(halves, halves)));
+}
+#include "vector_body.h"
+#undef NAME
+#undef TARGET
+#undef WIDTH
+#define PRIMITIVE(name, use_avx2) ((use_avx2) ? avx2_##name : baseline_##name)
+#else
+static int cpu_has_avx2(void) { return 0; }
+#define PRIMITIVE(name, use_avx2) baseline_##name
+#endif
+
+/* Fills the table that vector.pxd declares. */
+#define CHOOSE_PRIMITIVES(table, use_avx2) \
+    do { \
+        (table).dot = PRIMITIVE(dot, use_avx2); \
+        (table).add_scaled = PRIMITIVE(add_scaled, use_avx2); \
+        (table).lattice_step = PRIMITIVE(lattice_step, use_avx2); \
+        (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \
+        (table).subtract_level = PRIMITIVE(subtract_level, use_avx2); \
+        (table).correlate = PRIMITIVE(correlate, use_avx2); \
+    } while (0)
+
+#endif

@@ -1,0 +1,33 @@
+# The vector primitives of the instruction set chosen at import: vec.dot(x, y, n) and so on.
+# A call costs a few nanoseconds, so a plain loop is faster for a handful of elements.
+
+from libc.stddef cimport ptrdiff_t
+from libc.string cimport memcpy, memset
+
+
+cdef struct Primitives:
+    # sum of x[i] y[i]
+    double (*dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
+    # y += factor x
+    void (*add_scaled)(double* y, double factor, const double* x, ptrdiff_t n) noexcept nogil
+    # (u, v) <- (u + k v, v + k u)
+    void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
+    # a += k reversed(a)
+    void (*mirror_step)(double* a, double k, ptrdiff_t n) noexcept nogil
+    # out = x - level, in place if need be; returns the sum of out
+    double (*subtract_level)(double* out, const double* x, double level, ptrdiff_t n) noexcept nogil
+    # out[k] = sum over t < n of x[t] y[t + k], for k < lags
+    void (*correlate)(
+        double* out, const double* x, const double* y, ptrdiff_t n, ptrdiff_t lags
+    ) noexcept nogil
+
+
+cdef Primitives vec
+
+
+cdef inline void copy(double* out, const double* x, Py_ssize_t n) noexcept nogil:
+    memcpy(out, x, n * sizeof(double))
+
+
+cdef inline void clear(double* out, Py_ssize_t n) noexcept nogil:
+    memset(out, 0, n * sizeof(double))

@@ -1,0 +1,122 @@
+/* Included by vector.h once for each instruction set. vector.pxd says what each primitive does.
+ *
+ * The order of every sum depends on the lengths alone, never on addresses, so that equal input
+ * gives equal bits.
+ */
+#define pack NAME(pack)
+#define splat NAME(splat)
+#define reverse NAME(reverse)
+#define total NAME(total)
+#define load NAME(load)
+#define store NAME(store)
+#define add NAME(add)
+#define madd NAME(madd)
+
+static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
+    pack sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+    double rest = 0;
+    ptrdiff_t i = 0;
+    for (; i + 4 * WIDTH <= n; i += 4 * WIDTH) {
+        UNROLLED for (int j = 0; j < 4; j++)
+            sum[j] = madd(load(x + i + j * WIDTH), load(y + i + j * WIDTH), sum[j]);
+    }
+    for (; i + WIDTH <= n; i += WIDTH) sum[0] = madd(load(x + i), load(y + i), sum[0]);
+    for (; i < n; i++) rest += x[i] * y[i];
+    return total(add(add(sum[0], sum[1]), add(sum[2], sum[3]))) + rest;
+}
+
+static TARGET void NAME(add_scaled)(double *y, double factor, const double *x, ptrdiff_t n) {
+    ptrdiff_t i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) store(y + i, madd(splat(factor), load(x + i), load(y + i)));
+    for (; i < n; i++) y[i] += factor * x[i];
+}
+
+static TARGET void NAME(lattice_step)(double *u, double *v, double k, ptrdiff_t n) {
+    ptrdiff_t i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) {
+        pack old_u = load(u + i), old_v = load(v + i);
+        store(u + i, madd(splat(k), old_v, old_u));
+        store(v + i, madd(splat(k), old_u, old_v));
+    }
+    for (; i < n; i++) {
+        double old_u = u[i], old_v = v[i];
+        u[i] = old_u + k * old_v;
+        v[i] = old_v + k * old_u;
+    }
+}
+
+static TARGET void NAME(mirror_step)(double *a, double k, ptrdiff_t n) {
+    ptrdiff_t low = 0, high = n;
+    for (; high - low >= 2 * WIDTH; low += WIDTH, high -= WIDTH) {
+        pack front = load(a + low), back = load(a + high - WIDTH);
+        store(a + low, madd(splat(k), reverse(back), front));
+        store(a + high - WIDTH, madd(splat(k), reverse(front), back));
+    }
+    for (high--; low <= high; low++, high--) {
+        double front = a[low], back = a[high];
+        a[low] = front + k * back;
+        a[high] = back + k * front;
+    }
+}
+
+static TARGET double NAME(subtract_level)(double *out, const double *x, double level, ptrdiff_t n) {
+    pack sum[2] = {splat(0), splat(0)};
+    double rest = 0;
+    ptrdiff_t i = 0;
+    for (; i + 2 * WIDTH <= n; i += 2 * WIDTH) {
+        UNROLLED for (int j = 0; j < 2; j++) {
+            pack deviation = add(load(x + i + j * WIDTH), splat(-level));
+            store(out + i + j * WIDTH, deviation);
+            sum[j] = add(sum[j], deviation);
+        }
+    }
+    for (; i < n; i++) rest += out[i] = x[i] - level;
+    return total(add(sum[0], sum[1])) + rest;
+}
+
+/* Sums for packs * WIDTH lags, held in registers. Samples WIDTH apart need the same packs of y,
+ * shifted by one, so each load serves up to four multiplications. */
+static ALWAYS_INLINE TARGET void NAME(correlate_tile)(
+    double *out, const double *x, const double *y, ptrdiff_t n, const int packs
+) {
+    pack sum[10];
+    ptrdiff_t t = 0;
+    UNROLLED for (int j = 0; j < packs; j++) sum[j] = splat(0);
+    for (; t + 4 * WIDTH <= n; t += 4 * WIDTH) {
+        for (ptrdiff_t s = t; s < t + WIDTH; s++) {
+            pack sample[4];
+            UNROLLED for (int i = 0; i < 4; i++) sample[i] = splat(x[s + i * WIDTH]);
+            UNROLLED for (int j = 0; j < packs + 3; j++) {
+                pack later = load(y + s + j * WIDTH);
+                UNROLLED for (int i = 0; i < 4; i++)
+                    if (j - i >= 0 && j - i < packs) sum[j - i] = madd(sample[i], later, sum[j - i]);
+            }
+        }
+    }
+    for (; t < n; t++) {
+        UNROLLED for (int j = 0; j < packs; j++) sum[j] = madd(splat(x[t]), load(y + t + j * WIDTH), sum[j]);
+    }
+    UNROLLED for (int j = 0; j < packs; j++) store(out + j * WIDTH, sum[j]);
+}
+
+static TARGET void NAME(correlate)(double *out, const double *x, const double *y, ptrdiff_t n, ptrdiff_t lags) {
+    ptrdiff_t k = 0;
+    while (lags - k >= 2 * WIDTH) {
+        ptrdiff_t left = (lags - k) / WIDTH;
+        ptrdiff_t packs = left <= 10 ? left : left < 20 ? left / 2 : 10;
+#define TILE(size) case size: NAME(correlate_tile)(out + k, x, y + k, n, size); break
+        switch (packs) { TILE(2); TILE(3); TILE(4); TILE(5); TILE(6); TILE(7); TILE(8); TILE(9); TILE(10); }
+#undef TILE
+        k += packs * WIDTH;
+    }
+    for (; k < lags; k++) out[k] = NAME(dot)(x, y + k, n);
+}
+
+#undef pack
+#undef splat
+#undef reverse
+#undef total
+#undef load
+#undef store
+#undef add
+#undef madd

@@ -1,0 +1,1 @@
+"""Models and estimates, and what follows from them."""

@@ -1,0 +1,1 @@
+"""Polynomials and the unit circle."""

@@ -1,0 +1,1 @@
+"""Plain NumPy and exact twins of the kernels. Nothing here imports sigstab."""
