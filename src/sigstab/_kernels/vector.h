@@ -36,6 +36,7 @@ static inline baseline_pack baseline_load(const double *p) { baseline_pack x; me
 static inline void baseline_store(double *p, baseline_pack x) { memcpy(p, &x, sizeof x); }
 static inline baseline_pack baseline_add(baseline_pack x, baseline_pack y) { return x + y; }
 static inline baseline_pack baseline_madd(baseline_pack x, baseline_pack y, baseline_pack z) { return x * y + z; }
+static inline double baseline_madd_one(double x, double y, double z) { return x * y + z; }
 #include "vector_body.h"
 #undef NAME
 #undef TARGET
@@ -66,6 +67,11 @@ typedef __m256d avx2_pack;
 #define avx2_store _mm256_storeu_pd
 #define avx2_add _mm256_add_pd
 #define avx2_madd _mm256_fmadd_pd
+#if defined(__GNUC__)
+#define avx2_madd_one __builtin_fma
+#else
+#define avx2_madd_one(x, y, z) _mm_cvtsd_f64(_mm_fmadd_sd(_mm_set_sd(x), _mm_set_sd(y), _mm_set_sd(z)))
+#endif
 static inline TARGET double avx2_total(__m256d x) {
     __m128d halves = _mm_add_pd(_mm256_castpd256_pd128(x), _mm256_extractf128_pd(x, 1));
     return _mm_cvtsd_f64(_mm_add_sd(halves, _mm_unpackhi_pd(halves, halves)));
@@ -84,6 +90,10 @@ static int cpu_has_avx2(void) { return 0; }
 #define CHOOSE_PRIMITIVES(table, use_avx2) \
     do { \
         (table).dot = PRIMITIVE(dot, use_avx2); \
+        (table).reverse_dot = PRIMITIVE(reverse_dot, use_avx2); \
+        (table).add_two_scaled = PRIMITIVE(add_two_scaled, use_avx2); \
+        (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \
+        (table).all_pole = PRIMITIVE(all_pole, use_avx2); \
         (table).add_scaled = PRIMITIVE(add_scaled, use_avx2); \
         (table).lattice_step = PRIMITIVE(lattice_step, use_avx2); \
         (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \

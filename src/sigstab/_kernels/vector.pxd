@@ -8,8 +8,20 @@ from libc.string cimport memcpy, memset
 cdef struct Primitives:
     # sum of x[i] y[i]
     double (*dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
+    # sum of x[i] y[n - 1 - i]
+    double (*reverse_dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
     # y += factor x
     void (*add_scaled)(double* y, double factor, const double* x, ptrdiff_t n) noexcept nogil
+    # y += f u + g v
+    void (*add_two_scaled)(
+        double* y, double f, const double* u, double g, const double* v, ptrdiff_t n
+    ) noexcept nogil
+    # matrix[i, j] -= column[i] row[j]; the matrix is contiguous and width is a multiple of 4
+    void (*subtract_outer)(
+        double* matrix, const double* column, const double* row, ptrdiff_t rows, ptrdiff_t width
+    ) noexcept nogil
+    # y[t] -= sum over i = 1 .. degree of c[i] y[t - i], for t = 0 .. n - 1; degree >= 1, y is 0 before t = 0
+    void (*all_pole)(double* y, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)

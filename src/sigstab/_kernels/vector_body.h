@@ -25,10 +25,63 @@ static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
     return total(add(add(sum[0], sum[1]), add(sum[2], sum[3]))) + rest;
 }
 
+static TARGET double NAME(reverse_dot)(const double *x, const double *y, ptrdiff_t n) {
+    pack sum[2] = {splat(0), splat(0)};
+    double rest = 0;
+    ptrdiff_t i = 0;
+    for (; i + 2 * WIDTH <= n; i += 2 * WIDTH) {
+        UNROLLED for (int j = 0; j < 2; j++)
+            sum[j] = madd(load(x + i + j * WIDTH), reverse(load(y + n - i - (j + 1) * WIDTH)), sum[j]);
+    }
+    for (; i < n; i++) rest += x[i] * y[n - 1 - i];
+    return total(add(sum[0], sum[1])) + rest;
+}
+
 static TARGET void NAME(add_scaled)(double *y, double factor, const double *x, ptrdiff_t n) {
     ptrdiff_t i = 0;
     for (; i + WIDTH <= n; i += WIDTH) store(y + i, madd(splat(factor), load(x + i), load(y + i)));
     for (; i < n; i++) y[i] += factor * x[i];
+}
+
+static TARGET void NAME(add_two_scaled)(
+    double *y, double f, const double *u, double g, const double *v, ptrdiff_t n
+) {
+    ptrdiff_t i = 0;
+    for (; i + WIDTH <= n; i += WIDTH)
+        store(y + i, madd(splat(g), load(v + i), madd(splat(f), load(u + i), load(y + i))));
+    for (; i < n; i++) y[i] = y[i] + f * u[i] + g * v[i];
+}
+
+static TARGET void NAME(subtract_outer)(
+    double *matrix, const double *column, const double *row, ptrdiff_t rows, ptrdiff_t width
+) {
+    for (ptrdiff_t j = 0; j < width; j += WIDTH) {
+        pack negated = madd(splat(-1), load(row + j), splat(0));
+        double *entry = matrix + j;
+        for (ptrdiff_t i = 0; i < rows; i++, entry += width) store(entry, madd(splat(column[i]), negated, load(entry)));
+    }
+}
+
+/* The filter's state stays in registers, so that a sample waits for one multiply-add only. */
+static ALWAYS_INLINE TARGET void NAME(all_pole_short)(double *y, const double *c, const int degree, ptrdiff_t n) {
+    double feedback[8], past[8];
+    UNROLLED for (int i = 0; i < degree; i++) feedback[i] = -c[i + 1], past[i] = 0;
+    for (ptrdiff_t t = 0; t < n; t++) {
+        double sum = y[t];
+        UNROLLED for (int i = degree - 1; i >= 0; i--) sum = NAME(madd_one)(feedback[i], past[i], sum);
+        UNROLLED for (int i = degree - 1; i > 0; i--) past[i] = past[i - 1];
+        y[t] = past[0] = sum;
+    }
+}
+
+static TARGET void NAME(all_pole)(double *y, const double *c, ptrdiff_t degree, ptrdiff_t n) {
+#define SHORT(size) case size: NAME(all_pole_short)(y, c, size, n); return
+    switch (degree) { SHORT(1); SHORT(2); SHORT(3); SHORT(4); SHORT(5); SHORT(6); SHORT(7); SHORT(8); }
+#undef SHORT
+    for (ptrdiff_t t = 1; t < n; t++) {
+        ptrdiff_t terms = t < degree ? t : degree;
+        y[t] -= NAME(reverse_dot)(c + 1, y + t - terms, terms);
+    }
 }
 
 static TARGET void NAME(lattice_step)(double *u, double *v, double k, ptrdiff_t n) {
