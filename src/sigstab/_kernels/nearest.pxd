@@ -27,13 +27,8 @@ cdef struct Search:
 
 
 cdef void reserve_search(Search* s, Arena* arena, Py_ssize_t max_degree) noexcept nogil
-# J at k; sets gain, poly and error.
-cdef double measure(Search* s, const double* k) noexcept nogil
-# Sets slopes at k, which was measured last.
-cdef void differentiate(Search* s, const double* k) noexcept nogil
-# These improve k in place and return whether they came to rest within their limit.
+# Improves k in place, and returns whether it came to rest within max_steps.
 cdef bint gauss_newton(Search* s, double* k, Py_ssize_t max_steps, double tolerance) noexcept nogil
-cdef bint coordinate_descent(Search* s, double* k, Py_ssize_t max_sweeps, double tolerance) noexcept nogil
 # Stores in a a proven stable polynomial beside that of k, spending at least this share of its distance.
 # storage.lead is the unit of the target.
 cdef void settle(

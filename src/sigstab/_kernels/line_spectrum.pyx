@@ -1,0 +1,102 @@
+"""Line spectral frequencies, over the rows of a float64 matrix.
+
+    P = [a, 0] - [0, reversed(a)],    Q = [a, 0] + [0, reversed(a)],    [a, 0] = (P + Q) / 2
+
+For a stable a of degree n, the zeros of P and Q alternate round the unit circle. One is at 1 and one
+at -1; the angles of the other n pairs are the frequencies, the lowest belonging to Q.
+"""
+
+cimport numpy as cnp
+from libc.math cimport atan2, cos, fabs
+
+from sigstab._kernels.arena cimport Arena, allocate, empty_arena
+from sigstab._kernels.arrays cimport doubles, new_matrix, new_vector
+from sigstab._kernels.coefficients cimport divide
+from sigstab._kernels.roots cimport RootFinder, find_zeros, reserve_root_finder
+from sigstab._kernels.stacks cimport allow_interrupt
+from sigstab._kernels.vector cimport clear
+
+cnp.import_array()
+
+
+cdef void find_angles(
+    RootFinder* finder, double* angles, const double* a, Py_ssize_t n, double sign, double* work
+) noexcept nogil:
+    """The n + 1 absolute angles of the zeros of [a, 0] + sign [0, reversed(a)]."""
+    cdef Py_ssize_t i
+    divide(angles, a, n, a[0])
+    work[0], work[n + 1] = 1, sign
+    for i in range(1, n + 1):
+        work[i] = angles[i] + sign * angles[n + 1 - i]
+    find_zeros(finder, work, n + 1)
+    for i in range(n + 1):
+        angles[i] = fabs(atan2(finder.zeros[i].imag, finder.zeros[i].real))
+
+
+def frequency_rows(cnp.ndarray rows):
+    cdef const double* a = doubles(rows)
+    cdef Py_ssize_t i, count = rows.shape[0], n = rows.shape[1] - 1
+    both, scratch = new_matrix(count, 2 * (n + 1)), new_vector(n + 2)
+    cdef double* angles = doubles(both)
+    cdef double* work = doubles(scratch)
+    cdef RootFinder finder
+    cdef Arena arena = empty_arena()
+    reserve_root_finder(&finder, &arena, n + 1)
+    _memory = allocate(&arena)
+    reserve_root_finder(&finder, &arena, n + 1)
+    with nogil:
+        for i in range(count):
+            find_angles(&finder, angles + 2 * i * (n + 1), a + i * (n + 1), n, -1, work)
+            find_angles(&finder, angles + (2 * i + 1) * (n + 1), a + i * (n + 1), n, 1, work)
+            allow_interrupt(i, 4 * n)
+    # In order they are 0, each frequency twice, and pi.
+    both.sort()
+    return (both[:, 1:2 * n:2] + both[:, 2:2 * n + 1:2]) / 2
+
+
+cdef void multiply(double* p, Py_ssize_t n, double middle, double last) noexcept nogil:
+    """Multiply by 1 + middle / z + last / z^2, keeping n + 1 coefficients."""
+    cdef Py_ssize_t i
+    for i in range(n, 0, -1):
+        p[i] += middle * p[i - 1] + (last * p[i - 2] if i > 1 else 0)
+
+
+cdef void add_pairs(
+    double* p, const double* w, Py_ssize_t n, Py_ssize_t first, Py_ssize_t stride
+) noexcept nogil:
+    # Neighbouring zeros taken in turn would build huge coefficients that must cancel again, so
+    # every partial product is spread round the circle.
+    if first + stride < n:
+        add_pairs(p, w, n, first, 2 * stride)
+        add_pairs(p, w, n, first + stride, 2 * stride)
+    elif first < n:
+        multiply(p, n, -2 * cos(w[first]), 1)
+
+
+cdef void from_frequencies(double* a, const double* w, Py_ssize_t n, double* q) noexcept nogil:
+    cdef Py_ssize_t i
+    clear(a, n + 1)
+    clear(q, n + 1)
+    a[0] = q[0] = 0.5
+    add_pairs(q, w, n, 0, 2)
+    add_pairs(a, w, n, 1, 2)
+    if n % 2:
+        multiply(a, n, 0, -1)
+    else:
+        multiply(a, n, -1, 0)
+        multiply(q, n, 1, 0)
+    for i in range(n + 1):
+        a[i] += q[i]
+
+
+def polynomial_rows(cnp.ndarray rows):
+    cdef const double* w = doubles(rows)
+    cdef Py_ssize_t i, count = rows.shape[0], n = rows.shape[1]
+    result, scratch = new_matrix(count, n + 1), new_vector(n + 1)
+    cdef double* a = doubles(result)
+    cdef double* work = doubles(scratch)
+    with nogil:
+        for i in range(count):
+            from_frequencies(a + i * (n + 1), w + i * n, n, work)
+            allow_interrupt(i, n)
+    return result

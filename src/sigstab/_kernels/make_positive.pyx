@@ -1,0 +1,203 @@
+"""Three ways to make the spectrum S(w) = r_0 + 2 sum r_j cos(jw) positive, over rows of a matrix.
+
+"nearest" minimises the mean square change of S. With y_j = r_j for j = 0 and sqrt(2) r_j beyond, that
+is |change of y|^2, and S(w) = y . atom(w). The answer is y + sum of mass_i atom(w_i) for the masses
+>= 0 that make it shortest: non-negative least squares over a continuum of atoms. The active-set method
+of Lawson and Hanson solves it, with new atoms placed at the negative minima of the current S.
+
+"bisect" is the method of Stoica and Moses (1992); positive.pyx has "pair-zeros".
+"""
+
+cimport numpy as cnp
+from libc.math cimport M_SQRT2, acos, cos
+
+from sigstab._kernels.arena cimport Arena, allocate, empty_arena, take
+from sigstab._kernels.arrays cimport doubles, new_vector
+from sigstab._kernels.coefficients cimport divide, largest, scale_zeros
+from sigstab._kernels.dense cimport least_squares
+from sigstab._kernels.positive cimport (
+    NOT_POSITIVE, POSITIVE, Positivity, Sign, find_extremes, lift, pair_zeros, prove_positive,
+    reserve_positivity,
+)
+from sigstab._kernels.shrink cimport Shrinker, reserve_shrinker, shrink_factor
+from sigstab._kernels.stability cimport STABLE, prove_stability
+from sigstab._kernels.stabilize cimport SHRINK, Tuning, default_tuning
+from sigstab._kernels.stacks cimport allow_interrupt
+from sigstab._kernels.vector cimport copy, vec
+
+cnp.import_array()
+
+METHODS = ("nearest", "bisect", "pair-zeros")
+
+cdef enum:
+    NEAREST
+    BISECT
+    PAIR_ZEROS
+
+cdef enum:
+    MAX_EXCHANGES = 200
+
+# The dip, relative to the largest coefficient, that the projection leaves for r_0 to fill.
+cdef double DIP_TOLERANCE = 1e-12
+cdef double DIP_ACCEPTED = 1e-9
+
+
+cdef struct Mender:
+    Positivity positivity
+    Shrinker shrinker
+    double* given
+    Py_ssize_t count  # of atoms
+    double* atoms
+    double* masses
+    double* solution
+    double* columns
+    double* work
+
+
+cdef void reserve_mender(Mender* m, Arena* arena, Py_ssize_t n, int method) noexcept nogil:
+    reserve_positivity(&m.positivity, arena, n)
+    reserve_shrinker(&m.shrinker, arena, n)
+    m.given = take(arena, n + 1)
+    if method == NEAREST:
+        m.atoms = take(arena, (n + 1) * (n + 1))
+        m.masses = take(arena, n + 1)
+        m.solution = take(arena, n + 1)
+        m.columns = take(arena, (n + 2) * (n + 1))
+        m.work = take(arena, (n + 1) * (n + 3))
+
+
+cdef void add_atoms(Mender* m, Py_ssize_t n) noexcept nogil:
+    """One of no mass at each negative minimum, the lowest first, while there is room."""
+    cdef Positivity* p = &m.positivity
+    cdef Py_ssize_t i, j, lowest
+    cdef double angle
+    while m.count <= n:
+        lowest = 0
+        for i in range(p.count):
+            if p.values[i] < p.values[lowest]:
+                lowest = i
+        if not p.values[lowest] < -DIP_TOLERANCE:
+            return
+        angle = acos(p.points[lowest])
+        for j in range(n + 1):
+            m.atoms[m.count * (n + 1) + j] = M_SQRT2 * cos(j * angle) if j else 1
+        m.masses[m.count] = 0
+        m.count += 1
+        # The slopes down to this minimum get no atom of their own.
+        i = j = lowest
+        while i > 0 and p.values[i] - DIP_TOLERANCE <= p.values[i - 1] < 0:
+            i -= 1
+        while j + 1 < p.count and p.values[j] - DIP_TOLERANCE <= p.values[j + 1] < 0:
+            j += 1
+        for lowest in range(i, j + 1):
+            p.values[lowest] = 0
+
+
+cdef void fit_masses(Mender* m, Py_ssize_t n) noexcept nogil:
+    """Move the masses towards their least-squares values, dropping each atom whose mass runs out."""
+    cdef Py_ssize_t i, spent, size = n + 1
+    cdef double reach, share
+    while m.count:
+        copy(m.columns, m.atoms, m.count * size)
+        divide(m.columns + m.count * size, m.given, n, -1)
+        least_squares(m.solution, m.columns, size, m.count, m.work)
+        spent, reach = -1, 1
+        for i in range(m.count):
+            if not m.solution[i] > 0:
+                share = m.masses[i] / (m.masses[i] - m.solution[i]) if m.masses[i] > 0 else 0
+                if share <= reach:
+                    spent, reach = i, share
+        for i in range(m.count):
+            m.masses[i] += reach * (m.solution[i] - m.masses[i])
+        if spent < 0:
+            return
+        m.count -= 1
+        if spent < m.count:
+            m.masses[spent] = m.masses[m.count]
+            copy(m.atoms + spent * size, m.atoms + m.count * size, size)
+
+
+cdef bint project(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double lowest = find_extremes(&m.positivity, r, n)
+    m.count, m.given[0] = 0, r[0]
+    divide(m.given + 1, r + 1, n - 1, 1 / M_SQRT2)
+    for _ in range(MAX_EXCHANGES):
+        if lowest >= -DIP_TOLERANCE:
+            break
+        add_atoms(m, n)
+        fit_masses(m, n)
+        copy(r, m.given, n + 1)
+        for i in range(m.count):
+            vec.add_scaled(r, m.masses[i], m.atoms + i * (n + 1), n + 1)
+        divide(r + 1, r + 1, n - 1, M_SQRT2)
+        lowest = find_extremes(&m.positivity, r, n)
+    return lowest >= -DIP_ACCEPTED
+
+
+cdef void shrink_lags(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
+    """Stabilise [r_0 / 2, r_1 .. r_n], then scale r_1 .. r_n until S no longer dips below zero."""
+    cdef Tuning paper = default_tuning(SHRINK)
+    cdef double factor
+    divide(m.given, r, n, r[0] / 2)
+    m.given[0] = 1
+    if prove_stability(m.given, n, 1, m.shrinker.proof) != STABLE:
+        factor = shrink_factor(&m.shrinker, m.given, n, paper.start, paper.step, paper.bisections)
+        scale_zeros(r, r, n, factor)
+    # The paper bisects for this factor, which the minimum gives outright.
+    cdef double lowest = find_extremes(&m.positivity, r, n)
+    if lowest < 0:
+        divide(r + 1, r + 1, n - 1, 1 - lowest / r[0])
+
+
+cdef bint mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) noexcept nogil:
+    cdef bint converged = True
+    cdef double size = largest(r, n)
+    divide(r, r, n, size)
+    if method == NEAREST:
+        converged = project(m, r, n)
+    elif method == BISECT:
+        shrink_lags(m, r, n)
+    else:
+        pair_zeros(&m.positivity, r, n, ring)
+    lift(&m.positivity, r, n)
+    cdef Py_ssize_t j
+    for j in range(n + 1):
+        r[j] *= size
+    return converged
+
+
+def mend_rows(cnp.ndarray rows, int method, double ring):
+    """Mends every row in place, and returns how many searches stopped short."""
+    cdef double* r = doubles(rows)
+    cdef Py_ssize_t i, unfinished = 0, count = rows.shape[0], n = rows.shape[1] - 1
+    cdef Mender mender
+    cdef Arena arena = empty_arena()
+    reserve_mender(&mender, &arena, n, method)
+    _memory = allocate(&arena)
+    reserve_mender(&mender, &arena, n, method)
+    with nogil:
+        for i in range(count):
+            unfinished += not mend(&mender, r + i * (n + 1), n, method, ring)
+            allow_interrupt(i, 16 * n)
+    return unfinished
+
+
+def sign_rows(cnp.ndarray rows):
+    """For each row 1 if S is proven positive, -1 if it is proven not to be, and otherwise 0."""
+    cdef const double* r = doubles(rows)
+    cdef Py_ssize_t i, count = rows.shape[0], n = rows.shape[1] - 1
+    result = new_vector(count)
+    cdef double* signs = doubles(result)
+    cdef Sign sign
+    cdef Positivity positivity
+    cdef Arena arena = empty_arena()
+    reserve_positivity(&positivity, &arena, n)
+    _memory = allocate(&arena)
+    reserve_positivity(&positivity, &arena, n)
+    with nogil:
+        for i in range(count):
+            sign = prove_positive(&positivity, r + i * (n + 1), n)
+            signs[i] = 1 if sign == POSITIVE else -1 if sign == NOT_POSITIVE else 0
+            allow_interrupt(i, 2 * n)
+    return result

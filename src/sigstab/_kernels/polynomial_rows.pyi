@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from sigstab._checks import FloatArray
+
+def count_short(a: object, radius: object) -> int: ...
+def count_rows(rows: FloatArray, radius: float) -> NDArray[np.intp]: ...
+def mend_rows(
+    rows: FloatArray,
+    method: int,
+    radius: float,
+    single: bool,
+    constants: dict[str, float],
+    covariances: FloatArray | None = None,
+) -> None: ...
+def step_down_rows(rows: FloatArray) -> FloatArray: ...
+def step_up_rows(rows: FloatArray) -> FloatArray: ...
