@@ -3,7 +3,9 @@
 import math
 import numbers
 import operator
+import os
 import reprlib
+import sys
 import warnings
 from collections.abc import Collection
 from typing import Any, SupportsIndex, TypeAlias
@@ -31,7 +33,7 @@ def as_positive(value: float, name: str, high: float = math.inf) -> float:
     """A finite number above zero and at most high."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, got {reprlib.repr(value)}")
-    if not 0 < value <= min(high, np.finfo(np.float64).max.item()):
+    if not 0 < value <= min(high, sys.float_info.max):
         limit = "finite" if high == math.inf else f"at most {high:g}"
         raise ValueError(f"{name} must be above 0 and {limit}, got {reprlib.repr(value)}")
     return float(value)
@@ -124,3 +126,15 @@ def _axis_hint(signal: FloatArray, axis: int) -> str:
     if signal.ndim == 1 or signal.shape[1] <= len(signal):
         return ""
     return f"; if time runs along the other axis, pass axis={1 - axis % 2}"
+
+
+def require_memory(size: int, purpose: str, fix: str) -> None:
+    """Refuse what cannot fit, since the system may grant it and end the process on first use."""
+    try:
+        installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return
+    if size > installed > 0:
+        raise MemoryError(
+            f"{purpose} needs {size / 2**30:,.1f} GiB, but this machine has {installed / 2**30:.1f}; {fix}"
+        )

@@ -23,7 +23,7 @@ def simulate(process, n, rng):
 
 
 def series(name):
-    """The values of "sunspots_yearly", "lake_huron" or "co2_weekly_gaps"."""
+    """The second column of a CSV file in tests/data."""
     return np.genfromtxt(DATA / f"{name}.csv", delimiter=",", skip_header=1, usecols=1)
 
 

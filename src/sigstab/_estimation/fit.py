@@ -1,0 +1,99 @@
+"""One model of a whole record."""
+
+from numpy.typing import ArrayLike
+
+from sigstab._checks import as_signal, require_samples
+from sigstab._estimation.batch import fit_whole
+from sigstab._estimation.bridge import reject_missing
+from sigstab._estimation.options import Lags, Order, as_order, check_options
+from sigstab._model.estimate import Estimate
+from sigstab._toeplitz.covariance import Taper
+
+
+def fit(
+    x: ArrayLike,
+    order: Order,
+    *,
+    fs: float = 1.0,
+    axis: int = 0,
+    method: str = "refined",
+    nz: Lags = None,
+    passes: int = 1,
+    radius: float = 1.0,
+    stabilizer: str = "reflect",
+    demean: bool = True,
+    taper: Taper = None,
+    nan_policy: str = "omit",
+) -> Estimate:
+    """Fit the model ``A(q) (x - mean) = C(q) e`` to a record.
+
+    The result is finite, its `ar` is stable as stored and its `ma` has no zero outside the unit
+    circle. A difficult record does not raise: `status` says what was done about it.
+
+    Parameters
+    ----------
+    x : array_like, shape (samples,) or (samples, channels)
+        Real samples, more than ``na + nc`` of them. Channels are fitted separately.
+    order : int or (int, int)
+        ``(na, nc)``, or ``na`` for a pure AR model. At most (512, 64).
+    fs : float
+        Sampling rate, which sets the units of frequencies and times.
+    axis : int
+        The axis along which time runs.
+    method : {"refined", "three-step", "yule-walker", "burg", "least-squares", "ml"}
+        "refined" is the three-step method on leak-free covariances, followed by descent on the
+        prediction error; for AR models it is Burg's method. "three-step" is the method as
+        published [1]_. "yule-walker" uses covariances with divisor n for AR models, and is step 1
+        alone for ARMA. "burg" and "least-squares" fit AR models only. "ml" is exact Gaussian
+        maximum likelihood.
+    nz : int or "first-positive", optional
+        Covariance lags used beyond ``na + nc``, at most 4,096. By default it is chosen for each
+        window. "first-positive" ends the three-step recursion at the first positive spectrum.
+        AR models use no further lags.
+    passes : int
+        Runs of steps 2 and 3 in "three-step".
+    radius : float
+        Every pole returned is strictly inside this radius, above 0 and at most 1.
+    stabilizer : str
+        How an AR estimate with a pole beyond `radius` is mended: any method of `stabilize`.
+    demean : bool
+        Estimate the mean and remove it. Otherwise the mean is taken to be 0.
+    taper : str, tuple or array_like, optional
+        A window for `scipy.signal.get_window`, or one weight a sample; `sigma2` is corrected for
+        its energy. Not with "ml" or "least-squares".
+    nan_policy : {"omit", "raise"}
+        NaN, infinite and masked samples, and those whose square overflows, are missing. "omit"
+        leaves them out of the fit; "raise" rejects the call.
+
+    Returns
+    -------
+    Estimate
+        Of shape ``()``, or ``(channels,)``.
+
+    See Also
+    --------
+    sliding_fit, SlidingARMA : A model of every window of a signal.
+
+    References
+    ----------
+    .. [1] Moses, Šimonytė, Stoica and Söderström, "An efficient linear method for ARMA spectral
+       estimation", 1994.
+
+    Examples
+    --------
+    >>> import numpy as np, sigstab
+    >>> from scipy.signal import lfilter
+    >>> x = lfilter([1, 0.5], [1, -1.2, 0.8], np.random.default_rng(0).standard_normal(20_000))
+    >>> model = sigstab.fit(x, (2, 1))
+    >>> model.ar.round(1), model.ma.round(1)
+    (array([ 1. , -1.2,  0.8]), array([1. , 0.5]))
+    """
+    signal = as_signal(x, axis)
+    orders = as_order(order)
+    require_samples(signal, axis, sum(orders) + 1, f"order {orders}")
+    options = check_options(
+        orders, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    )
+    if options.nan_policy == "raise":
+        reject_missing(signal, "x")
+    return fit_whole(signal, options)

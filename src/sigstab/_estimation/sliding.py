@@ -1,0 +1,121 @@
+"""A model of every window of a signal in memory."""
+
+import os
+from collections.abc import Iterator
+
+from numpy.typing import ArrayLike
+
+from sigstab._checks import FloatArray, as_integer, as_signal, require_samples
+from sigstab._estimation.batch import Track
+from sigstab._estimation.bridge import reject_missing
+from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
+from sigstab._model.estimate import Estimate
+from sigstab._toeplitz.covariance import Taper
+
+MAX_WORKERS = 1024
+# Threads take the next part as they finish one, which evens out their loads.
+_PARTS_PER_WORKER = 16
+
+
+def sliding_fit(
+    x: ArrayLike,
+    order: Order,
+    window: int,
+    hop: int | None = None,
+    *,
+    fs: float = 1.0,
+    axis: int = 0,
+    workers: int = 1,
+    method: str = "refined",
+    nz: Lags = None,
+    passes: int = 1,
+    radius: float = 1.0,
+    stabilizer: str = "reflect",
+    demean: bool = True,
+    taper: Taper = None,
+    nan_policy: str = "omit",
+) -> Estimate:
+    """Fit a model to every sliding window of a signal.
+
+    Estimate ``i`` covers samples ``[i * hop, i * hop + window)`` and depends on those alone. The
+    result is that of a `SlidingARMA` fed the same samples, bit for bit, whatever `workers` is.
+
+    Parameters
+    ----------
+    x : array_like, shape (samples,) or (samples, channels)
+        At least one window of real samples.
+    order : int or (int, int)
+        ``(na, nc)``, or ``na`` for a pure AR model.
+    window : int
+        Samples in a window: more than ``na + nc``, and at most ``2**26``.
+    hop : int, optional
+        Samples from one window to the next; a quarter of the window by default.
+    workers : int
+        Threads to use. -1 means one for each processor, -2 one fewer, and so on.
+    fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        As in `fit`.
+
+    Returns
+    -------
+    Estimate
+        Of shape ``(windows,)``, or ``(windows, channels)``.
+
+    Examples
+    --------
+    >>> import numpy as np, sigstab
+    >>> x = np.random.default_rng(0).standard_normal((1000, 3))
+    >>> track = sigstab.sliding_fit(x, (2, 1), window=200, hop=100, fs=100)
+    >>> track.shape, track.ar.shape
+    ((9, 3), (9, 3, 3))
+    """
+    signal = as_signal(x, axis)
+    orders = as_order(order)
+    window = as_window(window, orders)
+    hop = as_hop(hop, window)
+    workers = _as_workers(workers)
+    require_samples(signal, axis, window, f"window={window}")
+    options = check_options(orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy)
+    return sliding_fit_at(signal, 0, options, hop, workers)
+
+
+def sliding_fit_at(signal: FloatArray, first: int, options: Options, hop: int, workers: int = 1) -> Estimate:
+    """The estimates of part of a longer signal: the part that begins with its window number `first`."""
+    if options.nan_policy == "raise":
+        reject_missing(signal, "x")
+    track = Track(signal, options, hop, first)
+    # A part starts by summing a whole window, so it should hold at least a window of hops.
+    size = max(track.count * track.channels // (workers * _PARTS_PER_WORKER), options.length // hop, 1)
+    size = min(size, max(-(-track.count * track.channels // workers), 1))
+    parts = [
+        (channel, start, min(start + size, track.count))
+        for channel in range(track.channels)
+        for start in range(0, track.count, size)
+    ]
+    if workers == 1 or len(parts) < 2:
+        track.fill(parts)
+    else:
+        _fill_in_threads(track, iter(parts), min(workers, len(parts)))
+    return track.result
+
+
+def _fill_in_threads(track: Track, parts: Iterator[tuple[int, int, int]], workers: int) -> None:
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    with ThreadPoolExecutor(workers, thread_name_prefix="sigstab") as pool:
+        try:
+            tasks = [pool.submit(track.fill, parts) for _ in range(workers)]
+            # Waiting without a timeout cannot be interrupted on Windows.
+            while wait(tasks, timeout=0.1).not_done:
+                pass
+            for task in tasks:
+                task.result()
+        finally:
+            track.cancel()
+
+
+def _as_workers(workers: int) -> int:
+    processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = as_integer(workers, "workers", -processors, MAX_WORKERS)
+    if workers == 0:
+        raise ValueError("workers must not be 0; pass a number of threads, or -1 for one for each processor")
+    return workers if workers > 0 else processors + 1 + workers

@@ -1,0 +1,158 @@
+"""Burg's method, an order at a time.
+
+Order m takes the reflection coefficient that minimises the forward and backward prediction errors,
+
+    k_m = -2 sum(f b) / sum(f^2 + b^2),        a <- [a, 0] + k_m [0, reversed(a)].
+
+Both sums are quadratic forms in a, so they follow from the lag sums c and the samples at the two
+edges, at O(m) an order whatever the window's length (Vos 2013). With h = (y_m .. y_0) and t the
+last m + 1 samples, s is the new row of the form's matrix and g is that matrix times a:
+
+    k_m = -a . reversed(g) / a . g
+    s  <- [2 c_(m+1),  s_j - y_j y_m - y_(N-1-j) y_(N-1-m)]
+    g  <- [g + k_m reversed(g) - (h . a) h - (t . a) t,  s . a]
+
+That loses digits as the prediction gain grows and knows nothing of gaps. In those cases the errors
+f and b are filtered from the samples, one run of present samples at a time.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs
+
+from sigstab._kernels.arena cimport take
+from sigstab._kernels.reflection cimport step_up
+from sigstab._kernels.vector cimport clear, copy, vec
+from sigstab._kernels.window cimport has_gaps, need_lags, need_samples, read_samples
+
+# From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
+cdef double LEAST_ERROR_FROM_SUMS = 1e-11
+# Below this the errors are the rounding of the samples, and there is nothing left to predict.
+cdef double LEAST_ERROR = 1e-28
+# Between gaps, an order that rests on fewer error terms does more harm than good.
+cdef Py_ssize_t LEAST_TERMS = 50
+
+
+cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
+    burg.max_order = max_order
+    burg.reflection = take(arena, max_order)
+    burg.ar = take(arena, max_order + 1)
+    burg.g = take(arena, max_order + 1)
+    burg.s = take(arena, max_order + 1)
+    burg.head = take(arena, max_order + 1)
+    burg.tail = take(arena, max_order + 1)
+    burg.forward = take(arena, length)
+    burg.backward = take(arena, length)
+
+
+cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
+    cdef Py_ssize_t edge = burg.max_order + 1
+    if has_gaps(window):
+        start_lattice(burg, window)
+        return
+    forget_model(burg)
+    burg.on_lattice = False
+    read_samples(window, burg.head, edge - 1, edge, -1)
+    read_samples(window, burg.tail, window.length - edge, edge, 1)
+    burg.energy = burg.g[0] = 2 * window.products[0]
+
+
+cdef inline void forget_model(Burg* burg) noexcept nogil:
+    burg.order = 0
+    burg.exhausted = False
+    burg.error = 1
+    clear(burg.reflection, burg.max_order)
+    clear(burg.ar, burg.max_order + 1)
+    burg.ar[0] = 1
+
+
+cdef void advance_burg(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
+    """Raise the model to this order. If the data give out before, the other coefficients stay 0."""
+    if not burg.on_lattice and not advance_from_sums(burg, window, order):
+        start_lattice(burg, window)
+    while burg.order < order and not burg.exhausted:
+        advance_lattice(burg, window)
+
+
+cdef double burg_model(const Burg* burg, double* ar, Py_ssize_t order) noexcept nogil:
+    """Write the model of an order already asked for, and return its relative prediction error."""
+    cdef double error = 1
+    cdef Py_ssize_t m
+    if burg.order <= order:
+        copy(ar, burg.ar, order + 1)
+        return burg.error
+    step_up(ar, burg.reflection, order)
+    for m in range(order):
+        error *= (1 - burg.reflection[m]) * (1 + burg.reflection[m])
+    return error
+
+
+cdef inline void append_reflection(Burg* burg, double k) noexcept nogil:
+    burg.reflection[burg.order] = k
+    burg.order += 1
+    burg.error *= (1 - k) * (1 + k)
+    vec.mirror_step(burg.ar, k, burg.order + 1)
+
+
+cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
+    """Returns whether the result can be trusted."""
+    cdef double* a = burg.ar
+    cdef double k, forward, backward
+    cdef const double* h
+    cdef const double* t
+    cdef Py_ssize_t m
+    need_lags(window, order)
+    for m in range(burg.order, order):
+        h = burg.head + burg.max_order - m
+        t = burg.tail + burg.max_order - m
+        vec.add_two_scaled(burg.s, -h[0], h + 1, -t[0], t + 1, m)
+        burg.s[m] = 2 * window.products[m + 1]
+        # The two errors at the edges leave the sums at the next order.
+        forward = vec.dot(h, a, m + 1)
+        backward = vec.dot(t, a, m + 1)
+        vec.add_two_scaled(burg.g, -forward, h, -backward, t, m + 1)
+        burg.g[m + 1] = vec.reverse_dot(burg.s, a, m + 1)
+        burg.energy -= forward * forward + backward * backward
+        k = -vec.reverse_dot(a, burg.g + 1, m + 1) / burg.energy
+        if not (burg.energy > 0 and fabs(k) < 1):
+            return False
+        append_reflection(burg, k)
+        vec.mirror_step(burg.g, k, m + 2)
+        burg.energy *= (1 - k) * (1 + k)
+    return burg.energy > LEAST_ERROR_FROM_SUMS * window.products[0] * vec.dot(a, a, burg.order + 1)
+
+
+cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
+    forget_model(burg)
+    burg.on_lattice = True
+    need_samples(window)
+    copy(burg.forward, window.samples, window.length)
+    copy(burg.backward, window.samples, window.length)
+
+
+cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
+    """Backward errors are stored m places early, so that f_t and b_(t-1) line up."""
+    cdef Py_ssize_t m = burg.order + 1
+    cdef Py_ssize_t run, start, count, terms = 0
+    cdef double k, cross = 0, energy = 0
+    cdef double* f = burg.forward + m
+    cdef double* b = burg.backward
+    for run in range(window.run_count):
+        start = window.runs[2 * run]
+        count = window.runs[2 * run + 1] - start - m
+        if count > 0:
+            terms += count
+            cross += vec.dot(f + start, b + start, count)
+            energy += vec.dot(f + start, f + start, count) + vec.dot(b + start, b + start, count)
+    burg.exhausted = (
+        energy <= LEAST_ERROR * window.products[0]
+        or (has_gaps(window) and terms < min(LEAST_TERMS, window.nobs // 4))
+    )
+    if burg.exhausted:
+        return
+    k = min(max(-2 * cross / energy, DBL_EPSILON - 1), 1 - DBL_EPSILON)
+    for run in range(window.run_count):
+        start = window.runs[2 * run]
+        count = window.runs[2 * run + 1] - start - m
+        if count > 0:
+            vec.lattice_step(f + start, b + start, k, count)
+    append_reflection(burg, k)

@@ -1,0 +1,32 @@
+from sigstab._kernels.arena cimport Arena
+from sigstab._kernels.long_ar cimport LongAR
+from sigstab._kernels.merit cimport Candidate, Merit
+from sigstab._kernels.three_step_fit cimport LagRule, ThreeStepFit
+from sigstab._kernels.window cimport Window
+
+
+cdef struct Refiner:
+    Py_ssize_t na
+    Py_ssize_t nc
+    Py_ssize_t first_order  # K for the first try
+    Py_ssize_t full_order
+    LagRule rule
+
+    # The outcome: where the better start led, and the other if one was tried (else its V is infinite)
+    Candidate best
+    Candidate rival
+    bint converged
+
+    Candidate trial
+    Merit merit
+    ThreeStepFit start
+    double* matrix
+    double* step
+    double* response
+
+
+cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil
+cdef void reserve_refiner(
+    Refiner* refiner, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t full_order, LagRule rule
+) noexcept nogil
+cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil

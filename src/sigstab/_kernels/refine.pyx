@@ -1,0 +1,198 @@
+"""The default ARMA fit: the three-step method on leak-free covariances, then descent on V.
+
+The first try uses few lags. It stands if the model fits them and the later lags could add nothing.
+Otherwise the descent goes on with all the lags, and if the model still does not fit, a second start
+(Hannan and Rissanen's regression) gets its turn, since either alone can end in a poor local minimum.
+"""
+
+from libc.math cimport INFINITY, log, sqrt
+
+from sigstab._kernels.arena cimport take
+from sigstab._kernels.coefficients cimport scale_zeros
+from sigstab._kernels.dense cimport ldl_factor, ldl_solve
+from sigstab._kernels.long_ar cimport fit_long_ar
+from sigstab._kernels.merit cimport differentiate, evaluate, reserve_candidate, reserve_merit
+from sigstab._kernels.sequences cimport reverse, set_to_one
+from sigstab._kernels.three_step_fit cimport (
+    ALL_LAGS,
+    find_ma,
+    fit_three_steps,
+    reserve_three_step_fit,
+)
+from sigstab._kernels.vector cimport clear, copy, vec
+
+
+cdef enum:
+    FIRST_NZ = 24
+    START_NZ = 8  # beyond na + nc more: a start gains nothing from further lags
+    MOST_LAGS = 128
+    MOST_TRIALS = 40  # in one descent
+    MOST_SHRINKS = 12
+
+
+# A step must promise this many nats of log-likelihood.
+cdef double LEAST_GAIN = 0.01
+# A model fits if its chi-square is within this many standard deviations of the mean.
+cdef double FIT_DEVIATIONS = 1.5
+# Lags past nz can add nothing if at most this share of the energy of 1 / C lies beyond them.
+cdef double TAIL_SHARE = 3e-3
+
+
+cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil:
+    """The largest K for a window: enough to resolve sharp features, few enough not to fit the noise."""
+    cdef Py_ssize_t order = min(<Py_ssize_t>(3 * sqrt(length)), length // 4, MOST_LAGS)
+    return max(order, min(2 * (na + nc), length // 2), na + nc)
+
+
+cdef void reserve_refiner(
+    Refiner* refiner, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t full_order, LagRule rule
+) noexcept nogil:
+    refiner.na = na
+    refiner.nc = nc
+    refiner.full_order = full_order
+    refiner.first_order = na + nc + max(na + nc, FIRST_NZ)
+    if rule == ALL_LAGS or 4 * refiner.first_order > 3 * full_order:
+        refiner.first_order = full_order
+    refiner.rule = rule
+    reserve_candidate(&refiner.best, arena, na, nc, full_order)
+    reserve_candidate(&refiner.rival, arena, na, nc, full_order)
+    reserve_candidate(&refiner.trial, arena, na, nc, full_order)
+    reserve_merit(&refiner.merit, arena, na, nc, full_order)
+    reserve_three_step_fit(&refiner.start, arena, na, nc, na + nc + START_NZ, 0.95)
+    refiner.matrix = take(arena, (na + nc) * (na + nc))
+    refiner.step = take(arena, na + nc)
+    refiner.response = take(arena, nc + 1)
+
+
+cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil:
+    """Needs nc > 0. Leaves V infinite only if not even C = 1 can be evaluated."""
+    cdef Py_ssize_t size = refiner.na + refiner.nc
+    cdef bint rival_converged
+    refiner.merit.target = target
+    refiner.rival.variance = INFINITY
+
+    fit_long_ar(target, window, refiner.first_order, size)
+    start_from_three_steps(refiner, refiner.best.ma)
+    refiner.converged = descend(refiner, &refiner.best, window.nobs)
+    if refiner.first_order < refiner.full_order and not target.burg.exhausted:
+        if fits(refiner, window.nobs) and later_lags_are_idle(refiner):
+            return
+        fit_long_ar(target, window, refiner.full_order, size)
+        refiner.converged = descend(refiner, &refiner.best, window.nobs)
+    if fits(refiner, window.nobs):
+        return
+
+    start_from_regression(refiner, refiner.rival.ma)
+    rival_converged = descend(refiner, &refiner.rival, window.nobs)
+    if refiner.rival.variance < refiner.best.variance:
+        refiner.best, refiner.rival = refiner.rival, refiner.best
+        refiner.converged = rival_converged
+
+
+cdef bint fits(const Refiner* refiner, Py_ssize_t nobs) noexcept nogil:
+    """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom."""
+    cdef const LongAR* target = refiner.merit.target
+    cdef double nz = max(min(target.order, target.burg.order) - refiner.na - refiner.nc, 0)
+    return nobs * log(refiner.best.variance / target.error) <= nz + FIT_DEVIATIONS * sqrt(2 * nz)
+
+
+cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
+    """Lag na + nc + m bears on the estimate through the impulse response of 1 / C at m."""
+    cdef const double* h = refiner.best.response + refiner.nc
+    cdef Py_ssize_t length = refiner.first_order + 1 + refiner.nc
+    cdef Py_ssize_t nz = refiner.first_order - refiner.na - refiner.nc
+    return vec.dot(h + nz, h + nz, length - nz) <= TAIL_SHARE * vec.dot(h, h, nz)
+
+
+cdef void start_from_three_steps(Refiner* refiner, double* ma) noexcept nogil:
+    cdef const LongAR* target = refiner.merit.target
+    cdef Py_ssize_t size = refiner.na + refiner.nc
+    cdef double sigma2
+    fit_three_steps(&refiner.start, target.r, min(target.order - size, size + START_NZ), refiner.rule, 1)
+    find_ma(&refiner.start, ma, &sigma2, 1e-3)
+
+
+cdef void start_from_regression(Refiner* refiner, double* ma) noexcept nogil:
+    """Regress y_t on y_(t-1) .. y_(t-na) and on the errors e_(t-1) .. e_(t-nc) of A_K.
+
+    E[y_t e_(t-j)] = e_K h_j, where h is the impulse response of 1 / A_K.
+    """
+    cdef const LongAR* target = refiner.merit.target
+    cdef Py_ssize_t j, na = refiner.na, nc = refiner.nc, size = na + nc
+    cdef double* h = refiner.response
+    cdef double* row
+    clear(h, nc + 1)
+    h[0] = target.error
+    vec.all_pole(h, target.ar, nc, nc + 1)
+    clear(refiner.matrix, size * size)
+    for j in range(na):
+        reverse(refiner.matrix + j * size, target.r, j + 1)
+    for j in range(nc):
+        row = refiner.matrix + (na + j) * size
+        reverse(row, h + max(j + 1 - na, 0), min(j + 1, na))
+        row[na + j] = target.error
+    copy(refiner.step, target.r + 1, na)
+    copy(refiner.step + na, h + 1, nc)
+    set_to_one(ma, nc)
+    if ldl_factor(refiner.matrix, size, 0) == size:
+        ldl_solve(refiner.matrix, size, refiner.step, size)
+        copy(ma + 1, refiner.step + na, nc)
+
+
+cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil:
+    """Evaluate a start, pulling its zeros in ever harder until it has a V."""
+    cdef double factor = 0.98
+    for _ in range(MOST_SHRINKS):
+        evaluate(&refiner.merit, candidate)
+        if candidate.variance < INFINITY:
+            return
+        scale_zeros(candidate.ma, candidate.ma, refiner.nc, factor)
+        factor *= sqrt(factor)
+    set_to_one(candidate.ma, refiner.nc)
+    evaluate(&refiner.merit, candidate)
+
+
+cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil:
+    """Levenberg-Marquardt steps on C, each taken only if V falls. Returns whether they came to rest."""
+    cdef double promised, gain, damping = 1e-3
+    cdef bint moved = True
+    bring_in_bounds(refiner, current)
+    for _ in range(MOST_TRIALS):
+        if moved and not (current.variance < INFINITY and differentiate(&refiner.merit, current)):
+            return False
+        moved = False
+        promised = propose_step(refiner, current, damping * current.variance)
+        if promised >= 0:
+            if nobs * promised < 2 * LEAST_GAIN * current.variance:
+                return True
+            evaluate(&refiner.merit, &refiner.trial)
+            gain = current.variance - refiner.trial.variance
+            moved = gain > 0
+        if not moved:
+            damping = 6 * damping + 0.02
+            continue
+        current[0], refiner.trial = refiner.trial, current[0]
+        if gain > 0.6 * promised:
+            damping /= 5
+        elif gain < 0.25 * promised:
+            damping = 3 * damping + 0.003
+    return False
+
+
+cdef double propose_step(Refiner* refiner, const Candidate* current, double damping) noexcept nogil:
+    """Set the trial's C, and return the fall in V that it promises: negative if there is no such step."""
+    cdef Py_ssize_t j, nc = refiner.nc
+    cdef double* step = refiner.step
+    cdef double promised = 0
+    copy(refiner.matrix, refiner.merit.curvature, nc * nc)
+    copy(step, refiner.merit.gradient, nc)
+    for j in range(nc):
+        refiner.matrix[j * nc + j] += damping
+    if ldl_factor(refiner.matrix, nc, 0) < nc:
+        return -1
+    ldl_solve(refiner.matrix, nc, step, nc)
+    refiner.trial.ma[0] = 1
+    for j in range(nc):
+        refiner.trial.ma[j + 1] = current.ma[j + 1] - step[j]
+        promised += step[j] * (refiner.merit.gradient[j] + damping * step[j])
+    return promised

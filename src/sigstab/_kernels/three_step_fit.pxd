@@ -1,0 +1,30 @@
+from sigstab._kernels.arena cimport Arena
+from sigstab._kernels.positive cimport Positivity
+from sigstab._kernels.spectral_factor cimport Factorizer
+from sigstab._kernels.stabilize cimport Stabilizer
+from sigstab._kernels.three_step cimport ThreeStep
+
+
+# How many of the lags on offer are used
+cdef enum LagRule:
+    ALL_LAGS
+    UNTIL_SPENT
+    FIRST_POSITIVE
+
+
+cdef struct ThreeStepFit:
+    ThreeStep step
+    double ring  # radius given to the zeros that mend a negative spectrum
+    Stabilizer stabilizer
+    Positivity positivity
+    Factorizer factorizer
+
+
+cdef void reserve_three_step_fit(
+    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz, double ring
+) noexcept nogil
+cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil
+cdef Py_ssize_t fit_three_steps(
+    ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
+) noexcept nogil
+cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil

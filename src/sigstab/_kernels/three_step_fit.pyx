@@ -1,0 +1,99 @@
+"""The three-step method as an estimator: the choice of nz, repeated passes and the corrections.
+
+Step 2 needs a stable A and a positive spectrum B, and so does the model that comes out. The fitting
+functions leave A in fit.step.ar, uncorrected, and return the nz that they used.
+"""
+
+from sigstab._kernels.coefficients cimport divide
+from sigstab._kernels.positive cimport pair_zeros, reserve_positivity
+from sigstab._kernels.sequences cimport set_to_one
+from sigstab._kernels.spectral_factor cimport reserve_factorizer, spectral_factor
+from sigstab._kernels.stabilize cimport REFLECT, reserve_stabilizer, stabilize
+from sigstab._kernels.status cimport MA_CORRECTED, NOT_CONVERGED, OK
+from sigstab._kernels.three_step cimport (
+    add_lag,
+    find_numerator,
+    fit_ar_to_all_lags,
+    fit_ar_to_theta,
+    load_covariances,
+    reserve_three_step,
+    start_sweep,
+)
+
+# The lags are spent once several in a row remove less than this share of the variance removed so far.
+cdef double SPENT = 1e-3
+# A factor that misses its spectrum by more than this is reported.
+cdef double WORST_RESIDUAL = 1e-6
+
+
+cdef void reserve_three_step_fit(
+    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz, double ring
+) noexcept nogil:
+    fit.ring = ring
+    reserve_three_step(&fit.step, arena, na, nc, max_nz)
+    reserve_stabilizer(&fit.stabilizer, arena, na, REFLECT)
+    reserve_positivity(&fit.positivity, arena, nc)
+    reserve_factorizer(&fit.factorizer, arena, nc)
+
+
+cdef inline bint correct_numerator(ThreeStepFit* fit) noexcept nogil:
+    """Find B for the present A and theta, and return whether it had to be made positive."""
+    find_numerator(&fit.step)
+    return pair_zeros(&fit.positivity, fit.step.numerator, fit.step.nc, fit.ring)
+
+
+cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil:
+    cdef Py_ssize_t fewer
+    load_covariances(&fit.step, r, nz)
+    if rule == FIRST_POSITIVE:
+        for fewer in range(1, nz):
+            fit_ar_to_all_lags(&fit.step, fewer)
+            if not correct_numerator(fit):
+                return fewer
+    fit_ar_to_all_lags(&fit.step, nz)
+    return nz
+
+
+cdef Py_ssize_t fit_three_steps(
+    ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
+) noexcept nogil:
+    fit_step_one(fit, r, nz, ALL_LAGS)
+    for _ in range(passes):
+        stabilize(&fit.stabilizer, fit.step.ar, fit.step.na, 1, NULL)
+        correct_numerator(fit)
+        start_sweep(&fit.step, nz)
+        sweep(fit, nz, rule)
+        fit_ar_to_theta(&fit.step)
+    return fit.step.nz
+
+
+cdef void sweep(ThreeStepFit* fit, Py_ssize_t nz, LagRule rule) noexcept nogil:
+    cdef double removed = 0
+    cdef Py_ssize_t idle = 0
+    while fit.step.nz < nz and add_lag(&fit.step):
+        if rule == FIRST_POSITIVE:
+            if fit_ar_to_theta(&fit.step) and not correct_numerator(fit):
+                return
+        elif rule == UNTIL_SPENT:
+            removed += fit.step.variance_removed
+            idle = idle + 1 if fit.step.variance_removed < SPENT * removed else 0
+            # The weights oscillate, and a seasonal C makes up to nc - 1 in a row vanish.
+            if idle > fit.step.nc:
+                return
+
+
+cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil:
+    """C and sigma2 for the present A and theta, to this relative residual. Returns status flags."""
+    cdef Py_ssize_t nc = fit.step.nc
+    cdef int status = MA_CORRECTED if correct_numerator(fit) else OK
+    cdef double residual = spectral_factor(&fit.factorizer, ma, fit.step.numerator, nc, tolerance)
+    cdef double gain = ma[0]
+    if not residual <= max(tolerance, WORST_RESIDUAL):
+        status |= NOT_CONVERGED
+    if not gain > 0:
+        set_to_one(ma, nc)
+        sigma2[0] = fit.step.r[0]
+        return status
+    divide(ma, ma, nc, gain)
+    sigma2[0] = gain * gain
+    return status

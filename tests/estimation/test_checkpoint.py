@@ -1,0 +1,120 @@
+import copy
+import pickle
+import pickletools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import sigstab
+from reference import signals
+from reference.promises import assert_identical, assert_valid
+from sigstab._estimation import checkpoint
+
+X = np.c_[signals.series("sunspots_yearly"), signals.series("co2_weekly_gaps")[:309]]
+SETTINGS = {
+    "order": (2, 1),
+    "window": 100,
+    "hop": 30,
+    "channels": 2,
+    "fs": 2.0,
+    "method": "three-step",
+    "nz": 6,
+    "passes": 2,
+    "radius": 0.99,
+    "stabilizer": "shrink",
+    "taper": ("tukey", 0.2),
+}
+
+
+def stream_after(samples):
+    stream = sigstab.SlidingARMA(**SETTINGS)
+    stream.process(X[:samples])
+    return stream
+
+
+def load(state):
+    stream = sigstab.SlidingARMA.__new__(sigstab.SlidingARMA)
+    stream.__setstate__(state)
+    return stream
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+@pytest.mark.parametrize("samples", [0, 99, 100, 145])
+def test_a_loaded_stream_goes_on_bit_for_bit(samples, protocol):
+    original = stream_after(samples)
+    loaded = pickle.loads(pickle.dumps(original, protocol))
+    assert loaded.__getstate__() == original.__getstate__()
+    assert_identical(loaded.process(X[samples:]), original.process(X[samples:]))
+
+
+def test_a_copy_is_independent():
+    original = stream_after(145)
+    copy.copy(original).process(X)
+    assert original.__getstate__() == stream_after(145).__getstate__()
+
+
+def test_a_pickle_names_nothing_private():
+    texts = [argument for _, argument, _ in pickletools.genops(pickle.dumps(stream_after(145), 2))]
+    assert [text for text in texts if isinstance(text, str) and ("sigstab" in text or "numpy" in text)] == [
+        "sigstab SlidingARMA"
+    ]
+
+
+def test_the_stored_sample_of_format_1_opens():
+    """It is stream_after(145). Never write it again: add a sample for each new format."""
+    stored, fresh = pickle.loads((signals.DATA / "stream_v1.pickle").read_bytes()), stream_after(145)
+    assert repr(stored) == repr(fresh)
+    assert_array_equal(stored.latest.end, [130, 130])
+    assert_array_equal(stored.latest.nobs, [100, np.isfinite(X[30:130, 1]).sum()])
+    assert_allclose(stored.latest.ar[0], [1.0, -1.3052494029111028, 0.6089949029704456], rtol=0, atol=1e-12)
+    assert_allclose(stored.process(X[145:]).ar, fresh.process(X[145:]).ar, atol=1e-9)
+
+
+def test_a_newer_state_is_refused():
+    with pytest.raises(ValueError, match=r"version 2.*upgrade sigstab"):
+        load({**stream_after(145).__getstate__(), "version": 2})
+
+
+def damage(state, rng):
+    """Change or drop one value, at any depth."""
+    key = rng.choice(sorted(state))
+    value = state[key]
+    if isinstance(value, dict) and rng.random() < 0.9:
+        damage(value, rng)
+    elif isinstance(value, bytes) and rng.random() < 0.7:
+        changed = bytearray(value[: len(value) - rng.choice([0, 0, 3, 8])])
+        changed[rng.integers(len(changed))] ^= 1 << rng.integers(8)
+        state[key] = bytes(changed)
+    elif rng.random() < 0.2:
+        del state[key]
+    else:
+        strangers = [None, -1, 0, 3, 150, 10**30, np.nan, "burg", b"", b"\xff" * 16, (9, 9), [], {}]
+        state[key] = strangers[rng.integers(len(strangers))]
+
+
+def test_any_damage_is_refused():
+    rng, intact = np.random.default_rng(0), stream_after(145).__getstate__()
+    for _ in range(400):
+        state = copy.deepcopy(intact)
+        damage(state, rng)
+        with pytest.raises(ValueError, match=r"damaged|newer"):
+            load(state)
+    for state in (None, [], "state", {}):
+        with pytest.raises(ValueError, match="damaged"):
+            load(state)
+
+
+def test_damage_behind_a_right_checksum_is_refused_or_harmless():
+    rng, intact, refused = np.random.default_rng(1), stream_after(145).__getstate__(), 0
+    del intact["checksum"]
+    for _ in range(400):
+        state = copy.deepcopy(intact)
+        damage(state, rng)
+        try:
+            stream = load({**state, "checksum": checkpoint._checksum(state)})
+        except ValueError:
+            refused += 1
+        else:
+            assert_valid(stream.process(X[:60]))
+    assert refused > 200

@@ -1,0 +1,85 @@
+# cython: language_level=3, cdivision=True
+"""Python doors to the kernels that only other kernels call."""
+
+cimport numpy as cnp
+
+from sigstab._kernels.arena cimport Arena, allocate, empty_arena
+from sigstab._kernels.arrays cimport doubles
+from sigstab._kernels.long_ar cimport LongAR
+from sigstab._kernels.merit cimport (
+    Candidate,
+    Merit,
+    differentiate,
+    evaluate,
+    reserve_candidate,
+    reserve_merit,
+)
+from sigstab._kernels.vector cimport vec
+
+cnp.import_array()
+
+
+def dot(x, y):
+    return vec.dot(doubles(x), doubles(y), len(x))
+
+
+def reverse_dot(x, y):
+    return vec.reverse_dot(doubles(x), doubles(y), len(x))
+
+
+def add_scaled(y, factor, x):
+    vec.add_scaled(doubles(y), factor, doubles(x), len(y))
+
+
+def add_two_scaled(y, f, u, g, v):
+    vec.add_two_scaled(doubles(y), f, doubles(u), g, doubles(v), len(y))
+
+
+def subtract_outer(matrix, column, row):
+    vec.subtract_outer(doubles(matrix), doubles(column), doubles(row), len(column), len(row))
+
+
+def all_pole(y, c):
+    vec.all_pole(doubles(y), doubles(c), len(c) - 1, len(y))
+
+
+def lattice_step(u, v, k):
+    vec.lattice_step(doubles(u), doubles(v), k, len(u))
+
+
+def mirror_step(a, k):
+    vec.mirror_step(doubles(a), k, len(a))
+
+
+def subtract_level(out, x, level):
+    return vec.subtract_level(doubles(out), doubles(x), level, len(x))
+
+
+def correlate(out, x, y):
+    vec.correlate(doubles(out), doubles(x), doubles(y), len(x), len(out))
+
+
+def merit(long_ar, r, error, Py_ssize_t na, ma):
+    """V, the best A, and half the gradient and curvature (its lower triangle) in C."""
+    cdef Py_ssize_t nc = len(ma) - 1, order = len(long_ar) - 1
+    cdef Arena arena = empty_arena()
+    cdef Merit work
+    cdef Candidate candidate
+    cdef LongAR target
+    for first_pass in (True, False):
+        reserve_merit(&work, &arena, na, nc, order)
+        reserve_candidate(&candidate, &arena, na, nc, order)
+        if first_pass:
+            _memory = allocate(&arena)
+    target.order, target.ar, target.r, target.error = order, doubles(long_ar), doubles(r), error
+    work.target = &target
+    candidate.ma = doubles(ma)
+    evaluate(&work, &candidate)
+    if candidate.variance == float("inf") or not differentiate(&work, &candidate):
+        return None
+    return (
+        candidate.variance,
+        [candidate.ar[i] for i in range(na + 1)],
+        [work.gradient[j] for j in range(nc)],
+        [[work.curvature[max(i, j) * nc + min(i, j)] for i in range(nc)] for j in range(nc)],
+    )

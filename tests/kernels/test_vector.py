@@ -1,0 +1,81 @@
+"""Small integers make every sum exact, so each primitive must equal NumPy at every length."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import signal
+
+from sigstab._kernels import vector
+
+pytestmark = pytest.mark.usefixtures("simd")
+
+
+def vectors(count):
+    rng = np.random.default_rng(count)
+    for n in range(70):
+        yield [rng.integers(-9, 10, n).astype(float) for _ in range(count)]
+
+
+def test_sums(probe):
+    for x, y, out in vectors(3):
+        assert probe.dot(x, y) == x @ y
+        assert probe.reverse_dot(x, y) == x @ y[::-1]
+        assert probe.subtract_level(out, x, 3) == (x - 3).sum()
+        assert_array_equal(out, x - 3)
+
+
+def test_updates(probe):
+    for y, u, v in vectors(3):
+        expected = y + 2 * u
+        probe.add_scaled(y, 2, u)
+        assert_array_equal(y, expected)
+        probe.add_two_scaled(y, 3, u, -5, v)
+        assert_array_equal(y, expected + 3 * u - 5 * v)
+
+
+def test_reflections(probe):
+    for a, u, v in vectors(3):
+        expected = [a + 0.5 * a[::-1], u + 0.25 * v, v + 0.25 * u]
+        probe.mirror_step(a, 0.5)
+        probe.lattice_step(u, v, 0.25)
+        assert_array_equal([a, u, v], expected)
+
+
+def test_subtract_outer(probe):
+    for (column,) in vectors(1):
+        row = np.arange(4.0 * (1 + len(column) % 5))
+        matrix = np.ones((len(column), len(row)))
+        probe.subtract_outer(matrix, column, row)
+        assert_array_equal(matrix, 1 - np.outer(column, row))
+
+
+def test_correlate(probe):
+    rng = np.random.default_rng(0)
+    for (x,) in vectors(1):
+        for lags in [*range(1, 50), 79, 81, 130]:
+            y, out = rng.integers(-9, 10, len(x) + lags - 1).astype(float), np.empty(lags)
+            probe.correlate(out, x, y)
+            assert_array_equal(out, [x @ y[k : k + len(x)] for k in range(lags)])
+
+
+@pytest.mark.parametrize("degree", range(1, 12))
+def test_all_pole(probe, degree):
+    c = np.r_[1, np.random.default_rng(degree).uniform(-1, 1, degree) / degree]
+    for (y,) in list(vectors(1))[1:]:
+        expected = signal.lfilter([1], c, y)
+        probe.all_pole(y, c)
+        assert_allclose(y, expected, atol=1e-13)
+
+
+def test_the_environment_chooses_the_path(simd):
+    command = [sys.executable, "-c", "import sigstab; print(sigstab.simd_path())"]
+    assert subprocess.check_output(command, env={**os.environ, "SIGSTAB_SIMD": simd}, text=True).strip() == simd
+
+
+def test_an_unknown_path_is_refused():
+    with pytest.raises(ValueError, match=r"SIGSTAB_SIMD must be 'baseline'.*'sse9'"):
+        vector.use_path("sse9")
