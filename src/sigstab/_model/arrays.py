@@ -13,6 +13,7 @@ ComplexArray: TypeAlias = NDArray[np.complex128]
 PerModel: TypeAlias = Any
 
 _BATCH_ELEMENTS = 1 << 18
+_MAX_RESULT_ELEMENTS = 1 << 32
 
 
 def read_only(values: Any) -> NDArray[Any]:
@@ -36,3 +37,11 @@ def batches(models: int, elements_each: int) -> Iterator[slice]:
     """Runs of models few enough that temporary arrays stay at a few megabytes."""
     step = max(1, _BATCH_ELEMENTS // max(1, elements_each))
     return (slice(start, start + step) for start in range(0, models, step))
+
+
+def require_room(models: int, count: int, what: str) -> None:
+    if models * count > _MAX_RESULT_ELEMENTS:
+        raise ValueError(
+            f"{count} {what} for each of {models} models would take {models * count / 2**27:.0f} GiB, "
+            f"and the limit is {_MAX_RESULT_ELEMENTS >> 27}; ask for fewer, or take a slice of the models"
+        )

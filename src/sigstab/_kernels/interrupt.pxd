@@ -1,0 +1,17 @@
+# Lets Ctrl-C through a long loop that has released the GIL.
+
+from cpython.exc cimport PyErr_CheckSignals
+
+
+cdef enum:
+    OPERATIONS_BETWEEN_CHECKS = 20_000_000
+
+
+cdef inline int allow_interrupt(long long* spent, long long operations) except -1 nogil:
+    """Add a rough count of operations to spent, and run Python's signal handlers now and then."""
+    spent[0] += operations
+    if spent[0] >= OPERATIONS_BETWEEN_CHECKS:
+        spent[0] = 0
+        with gil:
+            PyErr_CheckSignals()
+    return 0

@@ -1,0 +1,20 @@
+from sigstab._kernels.arena cimport Arena
+from sigstab._kernels.double_double cimport Wide
+
+
+cdef struct Ladder:
+    Py_ssize_t order
+    Py_ssize_t outputs  # how many numerators share the denominator
+    double* k  # k[m - 1] is k_m
+    double* cosine  # sqrt(1 - k^2), accurate even where k rounds to 1
+    double* taps  # order + 1 for each output
+    double* state  # order + 1
+    Wide* denominator
+    Wide* numerators
+
+
+cdef void reserve_ladder(Ladder* ladder, Arena* arena, Py_ssize_t order) noexcept nogil
+cdef bint to_ladder(
+    Ladder* ladder, const double* ar, Py_ssize_t na, const double* ma, Py_ssize_t nc
+) noexcept nogil
+cdef void ladder_covariances(Ladder* ladder, double* r, Py_ssize_t lags) noexcept nogil

@@ -1,0 +1,40 @@
+"""Errors for models that have no stationary process."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sigstab._checks import FloatArray
+from sigstab._kernels.ladder import covariances
+from sigstab._model.arrays import as_rows
+from sigstab._model.roots import roots
+
+
+def is_stable(ar: FloatArray) -> Any:
+    return ~np.isnan(covariances(as_rows(ar), as_rows(ar[..., :1]), 1)).reshape(ar.shape[:-1])
+
+
+def require_stable(ar: FloatArray, purpose: str) -> None:
+    unstable = ~np.asarray(is_stable(ar))
+    if unstable.any():
+        index, name = _first(unstable)
+        raise ValueError(
+            f"{purpose} needs a stable model, but {name} has a pole on or outside the unit circle "
+            f"(radius {np.abs(roots(ar[index])).max():.6g}); mend ar with sigstab.stabilize, or check its "
+            "signs: ar = [1, a1, ...] where R and statsmodels print -a1, ..."
+        )
+
+
+def require_resolved(failed: NDArray[np.bool_], purpose: str) -> None:
+    """For the rare stable model whose poles even double-double cannot tell from the circle."""
+    if failed.any():
+        raise ValueError(
+            f"{purpose} cannot be computed: the poles of {_first(failed)[1]} crowd the unit circle too "
+            "closely for 32 digits; lower the order, or move them in with a radius below 1"
+        )
+
+
+def _first(flags: NDArray[np.bool_]) -> tuple[tuple[int, ...], str]:
+    index = tuple(map(int, np.unravel_index(flags.argmax(), flags.shape)))
+    return index, f"model {list(index)}" if index else "this model"
