@@ -1,0 +1,1 @@
+"""The `sigstab` command."""

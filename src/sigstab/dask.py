@@ -1,0 +1,213 @@
+"""`sliding_fit` for a Dask array that is larger than memory, or than one machine."""
+
+import bisect
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+try:
+    import dask.array as da
+    from dask.base import DaskMethodsMixin, tokenize
+    from dask.delayed import Delayed
+    from dask.highlevelgraph import HighLevelGraph
+except ImportError as error:
+    raise ImportError('sigstab.dask needs Dask; run: pip install "sigstab[dask]"') from error
+
+from sigstab import Estimate, concatenate
+from sigstab._checks import FloatArray, as_integer, as_reals, as_signal, require_samples
+from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.sliding import sliding_fit_at
+from sigstab._toeplitz.covariance import Taper
+
+__all__ = ["LazyEstimate", "sliding_fit"]
+
+
+def sliding_fit(
+    x: da.Array,
+    order: Order,
+    window: int,
+    hop: int | None = None,
+    *,
+    fs: float = 1.0,
+    axis: int = 0,
+    method: str = "refined",
+    nz: Lags = None,
+    passes: int = 1,
+    radius: float = 1.0,
+    stabilizer: str = "reflect",
+    demean: bool = True,
+    taper: Taper = None,
+    nan_policy: str = "omit",
+) -> "LazyEstimate":
+    """Fit a model to every sliding window of a Dask array, lazily.
+
+    The estimates are those of `sigstab.sliding_fit`, bit for bit, for any chunks, window and hop, if the
+    workers have the same build and SIMD path. Arguments are checked at once; no sample is read.
+
+    Parameters
+    ----------
+    x : dask.array.Array, shape (samples,) or (samples, channels)
+        Chunks may have any known sizes, also less than a window.
+    order, window, hop, fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        As in `sigstab.sliding_fit`.
+
+    Returns
+    -------
+    LazyEstimate
+
+    Examples
+    --------
+    >>> import dask.array as da, sigstab.dask
+    >>> x = da.random.default_rng(0).standard_normal(10_000, chunks=3000)
+    >>> track = sigstab.dask.sliding_fit(x, (2, 1), window=500, hop=250)
+    >>> track.ar.shape
+    (39, 3)
+    >>> track.compute().shape
+    (39,)
+    """
+    orders = as_order(order)
+    window = as_window(window, orders)
+    hop = as_hop(hop, window)
+    signal = _as_lazy_signal(x, axis, window)
+    options = check_options(
+        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    )
+    name = f"sliding-fit-{tokenize(signal, tuple(options), hop)}"
+    edges = list(accumulate(signal.chunks[0], initial=0))
+    bounds = _part_bounds(edges, window, hop)
+
+    tasks: dict[Any, Any] = {}
+    for part, (first, stop) in enumerate(pairwise(bounds)):
+        begin, end = first * hop, (stop - 1) * hop + window
+        # Cutting is a task of its own, so that only the overlap travels between machines.
+        pieces = []
+        for chunk in range(bisect.bisect_right(edges, begin) - 1, bisect.bisect_left(edges, end)):
+            cut = partial(_cut, start=max(begin - edges[chunk], 0), stop=end - edges[chunk])
+            pieces.append((f"cut-{name}", part, chunk))
+            tasks[pieces[-1]] = (cut, (signal.name, chunk, 0)[: 1 + signal.ndim])
+        tasks[name, part] = (partial(_fit_part, first=first, options=options, hop=hop), pieces)
+    graph = HighLevelGraph.from_collections(name, tasks, dependencies=[signal])
+    return LazyEstimate(graph, name, tuple(np.diff(bounds).tolist()), signal.shape[1:], orders)
+
+
+def _as_lazy_signal(x: da.Array, axis: int, window: int) -> Any:
+    """x with time first, and all channels in each chunk."""
+    if not isinstance(x, da.Array):
+        raise TypeError(
+            f"x must be a Dask array, got {type(x).__name__}; "
+            "wrap it with dask.array.from_array, or use sigstab.sliding_fit"
+        )
+    if np.isnan(x.shape).any():
+        raise ValueError(f"x has chunks of unknown size, shape {x.shape}; call x.compute_chunk_sizes() first")
+    # The usual checks, on stand-ins that take no memory
+    as_reals(np.empty(0, x.dtype), "x")
+    require_samples(as_signal(np.broadcast_to(0.0, x.shape), axis), axis, window, f"window={window}")
+    signal: Any = x.T if as_integer(axis, "axis", -x.ndim, x.ndim - 1) % x.ndim else x
+    return signal.rechunk({0: "auto", 1: -1}) if signal.numblocks[1:] > (1,) else signal
+
+
+def _part_bounds(edges: Sequence[int], window: int, hop: int) -> list[int]:
+    """Window numbers that cut the track where chunks begin, but into parts no shorter than their overlap."""
+    total = (edges[-1] - window) // hop + 1
+    bounds = [0]
+    for edge in edges:
+        first = -(-edge // hop)
+        if first < total and (first - bounds[-1]) * hop >= window:
+            bounds.append(first)
+    return [*bounds, total]
+
+
+def _cut(chunk: Any, start: int, stop: int) -> FloatArray:
+    piece = as_reals(chunk[start:stop], "x")
+    # A small view would keep its whole chunk in memory.
+    return piece.copy() if 2 * len(piece) < len(chunk) else piece
+
+
+def _fit_part(pieces: list[FloatArray], first: int, options: Options, hop: int) -> Estimate:
+    return sliding_fit_at(np.concatenate(pieces), first, options, hop)
+
+
+class LazyEstimate(DaskMethodsMixin):
+    """A track that is not yet computed, from `sigstab.dask.sliding_fit`.
+
+    It is a Dask collection: ``compute()`` gives one `sigstab.Estimate`, and ``persist()`` keeps the parts
+    on the workers. For a track too large to gather, use its arrays or `to_delayed`.
+
+    Attributes
+    ----------
+    shape : tuple
+        ``(windows,)`` or ``(windows, channels)``.
+    ar, ma, raw_ar, sigma2, mean, status, nz, nobs, end, time : dask.array.Array
+        As in `sigstab.Estimate`.
+    """
+
+    __dask_scheduler__ = staticmethod(da.Array.__dask_scheduler__)
+    __dask_optimize__ = None
+
+    def __init__(
+        self, graph: Any, name: str, sizes: tuple[int, ...], channels: tuple[int, ...], order: tuple[int, int]
+    ) -> None:
+        self._graph, self._name, self._sizes, self._order = graph, name, sizes, order
+        self.shape = (sum(sizes), *channels)
+
+    def to_delayed(self) -> list[Delayed]:
+        """The track in order, as one delayed `sigstab.Estimate` for each part."""
+        return [Delayed(key, self._graph, layer=self._name) for key in self.__dask_keys__()]
+
+    def _array(self, field: str, dtype: type, *coefficients: int) -> da.Array:
+        name = f"{field}-{self._name}"
+        chunks = (self._sizes, *((size,) for size in (*self.shape[1:], *coefficients)))
+        corner = (0,) * (len(chunks) - 1)
+        take = partial(_field, name=field)
+        tasks = {(name, part, *corner): (take, key) for part, key in enumerate(self.__dask_keys__())}
+        graph = HighLevelGraph.from_collections(name, tasks, dependencies=[self])
+        return da.Array(graph, name, chunks, dtype)
+
+    ar = property(lambda self: self._array("ar", np.float64, self._order[0] + 1))
+    ma = property(lambda self: self._array("ma", np.float64, self._order[1] + 1))
+    raw_ar = property(lambda self: self._array("raw_ar", np.float64, self._order[0] + 1))
+    sigma2 = property(lambda self: self._array("sigma2", np.float64))
+    mean = property(lambda self: self._array("mean", np.float64))
+    time = property(lambda self: self._array("time", np.float64))
+    status = property(lambda self: self._array("status", np.int64))
+    nz = property(lambda self: self._array("nz", np.int64))
+    nobs = property(lambda self: self._array("nobs", np.int64))
+    end = property(lambda self: self._array("end", np.int64))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __repr__(self) -> str:
+        return f"<LazyEstimate shape={self.shape}, order={self._order}, parts={len(self._sizes)}>"
+
+    def __dask_graph__(self) -> Any:
+        return self._graph
+
+    def __dask_layers__(self) -> tuple[str]:
+        return (self._name,)
+
+    def __dask_keys__(self) -> list[tuple[str, int]]:
+        return [(self._name, part) for part in range(len(self._sizes))]
+
+    def __dask_tokenize__(self) -> str:
+        return self._name
+
+    def __dask_postcompute__(self) -> tuple[Callable[..., Estimate], tuple[()]]:
+        return concatenate, ()
+
+    def __dask_postpersist__(self) -> tuple[Callable[..., "LazyEstimate"], tuple[Any, ...]]:
+        return _rebuild, (self._name, self._sizes, self.shape[1:], self._order)
+
+
+def _field(part: Estimate, name: str) -> Any:
+    return getattr(part, name)
+
+
+def _rebuild(graph: Any, name: str, *layout: Any, rename: dict[str, str] | None = None) -> LazyEstimate:
+    name = (rename or {}).get(name, name)
+    if not isinstance(graph, HighLevelGraph):
+        graph = HighLevelGraph.from_collections(name, graph)
+    return LazyEstimate(graph, name, *layout)
