@@ -8,6 +8,14 @@ from sigstab._kernels.vector import simd_path
 from sigstab._model.arma import ARMA
 from sigstab._model.estimate import Estimate
 from sigstab._model.status import Status
+from sigstab._polynomial.conversions import lsf2poly, poly2lsf, poly2rc, rc2poly
+from sigstab._polynomial.counting import count_zeros, is_stable
+from sigstab._polynomial.exact import ZeroCount
+from sigstab._polynomial.factorization import SpectralFactor, minimum_phase, spectral_factor
+from sigstab._polynomial.nearest import NearestStable, nearest_stable
+from sigstab._polynomial.pinning import pin_zeros
+from sigstab._polynomial.stabilizing import stabilize
+from sigstab._polynomial.symmetric import is_positive, make_positive, zeros_to_circle
 from sigstab._toeplitz.covariance import autocovariance
 
 __version__ = "0.1.0"
@@ -15,11 +23,28 @@ __version__ = "0.1.0"
 __all__ = [
     "ARMA",
     "Estimate",
+    "NearestStable",
     "SlidingARMA",
+    "SpectralFactor",
     "Status",
+    "ZeroCount",
     "autocovariance",
+    "count_zeros",
     "fit",
+    "is_positive",
+    "is_stable",
+    "lsf2poly",
+    "make_positive",
+    "minimum_phase",
+    "nearest_stable",
+    "pin_zeros",
+    "poly2lsf",
+    "poly2rc",
+    "rc2poly",
     "simd_path",
     "sliding_fit",
+    "spectral_factor",
+    "stabilize",
     "three_step",
+    "zeros_to_circle",
 ]

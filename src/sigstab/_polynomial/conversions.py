@@ -8,7 +8,14 @@ from numpy.typing import ArrayLike
 from sigstab._checks import FloatArray, as_finite, as_reals
 from sigstab._kernels.line_spectrum import frequency_rows, polynomial_rows
 from sigstab._kernels.polynomial_rows import step_down_rows, step_up_rows
-from sigstab._polynomial.arguments import MAX_DEGREE, as_polynomials, as_rows, require, require_lead, unit_scale
+from sigstab._polynomial.arguments import (
+    MAX_DEGREE,
+    as_polynomials,
+    as_rows,
+    require,
+    require_lead,
+    unit_scale,
+)
 from sigstab._polynomial.counting import stable_rows
 
 
@@ -124,7 +131,9 @@ def as_angles(values: ArrayLike, name: str) -> FloatArray:
 def _as_parameters(values: ArrayLike, name: str) -> FloatArray:
     array = np.atleast_1d(as_reals(values, name))
     if not 1 <= array.shape[-1] <= MAX_DEGREE:
-        raise ValueError(f"{name} must have 1 to {MAX_DEGREE} entries on its last axis, got {array.shape[-1]}")
+        raise ValueError(
+            f"{name} must have 1 to {MAX_DEGREE} entries on its last axis, got {array.shape[-1]}"
+        )
     return as_finite(array, name)
 
 

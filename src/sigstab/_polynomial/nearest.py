@@ -141,7 +141,13 @@ def _as_norm(norm: float) -> float:
 
 
 def _search(
-    a: FloatArray, weight: FloatArray | None, radius: float, norm: float, monic: bool, method: str, single: bool
+    a: FloatArray,
+    weight: FloatArray | None,
+    radius: float,
+    norm: float,
+    monic: bool,
+    method: str,
+    single: bool,
 ) -> tuple[list[FloatArray], bool]:
     """The polynomial found, if the problem is within range, and whether the search came to rest."""
     degree = len(a) - 1
@@ -210,7 +216,9 @@ def _improve(search: LocalSearch, starts: FloatArray, settings: tuple[bool, int,
     return sorted(optima, key=lambda optimum: optimum.cost)
 
 
-def _with_restarts(search: LocalSearch, starts: FloatArray, settings: tuple[bool, int, float]) -> list[_Optimum]:
+def _with_restarts(
+    search: LocalSearch, starts: FloatArray, settings: tuple[bool, int, float]
+) -> list[_Optimum]:
     """On a face of the cube some coordinates lose all effect, so begin again from within."""
     optima = _improve(search, starts, settings)
     for _ in range(_RESTART_ROUNDS):

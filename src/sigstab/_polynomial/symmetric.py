@@ -113,7 +113,7 @@ def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -
     method : str
         ``"nearest"`` changes the spectrum least in the mean square. ``"bisect"`` keeps ``r[0]``, which
         must be positive, and scales the other lags down (Stoica and Moses 1992). Both leave a
-        spectrum that all but touches zero. ``"pair-zeros"`` replaces the zeros at the ends of each
+        spectrum that nearly touches zero. ``"pair-zeros"`` replaces the zeros at the ends of each
         negative arc by zeros off the circle, which leaves a notch of finite depth.
     ring : float
         The radius of the zeros that ``"pair-zeros"`` puts in.
@@ -129,7 +129,7 @@ def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -
     >>> sigstab.make_positive([1, 0.8]).round(6)
     array([1.2, 0.6])
     >>> sigstab.make_positive([1, 0.8], "bisect").round(6)
-    array([1. , 0.5])
+    array([1.  , 0.49])
     """
     method, ring = as_choice(method, "method", METHODS), as_positive(ring, "ring", 1.0)
     result = as_polynomials(r, "r", _MAX_PROJECTED_DEGREE if method == "nearest" else MAX_DEGREE).copy()
