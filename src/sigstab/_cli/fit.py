@@ -46,7 +46,9 @@ def _read_channel(arguments: Namespace, recording: Recording) -> FloatArray:
         blocks.append(block[:, 0])
         length += len(block)
         if length > MAX_WINDOW:
-            raise UserError(f"{name} has over {MAX_WINDOW} samples, the most for one model; use sigstab track")
+            raise UserError(
+                f"{name} has over {MAX_WINDOW} samples, the most for one model; use sigstab track"
+            )
     x = np.concatenate(blocks)
     least = 1 + sum(arguments.order or ())
     if length < least:
@@ -82,5 +84,7 @@ def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
 
 
 def _as_text(arguments: Namespace, recording: Recording, model: sigstab.Estimate) -> str:
-    choice = "" if arguments.order is not None else f", order chosen by {(arguments.criterion or 'bic').upper()}"
+    choice = (
+        "" if arguments.order is not None else f", order chosen by {(arguments.criterion or 'bic').upper()}"
+    )
     return f"{printable(recording.describe(model.window))}{choice}\n{model.summary()}"

@@ -35,7 +35,9 @@ def refuse_same_file(paths: dict[str, str | None]) -> None:
     """The keys say what each path is to the user."""
     named = [(role, path) for role, path in paths.items() if path not in (None, "-")]
     for (role, path), (other_role, other) in combinations(named, 2):
-        if os.path.realpath(str(path)) == os.path.realpath(str(other)) or _is_same_file(str(path), str(other)):
+        if os.path.realpath(str(path)) == os.path.realpath(str(other)) or _is_same_file(
+            str(path), str(other)
+        ):
             raise UserError(f"{other_role} {other} would overwrite {role}; choose another name")
 
 

@@ -94,11 +94,23 @@ def _add_track_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--order", type=values.order, required=True, metavar="NA,NC", help="poles and zeros; NA alone for AR")
     add("--window", type=values.length, required=True, metavar="LENGTH", help="samples, or 32ms, 2s, ...")
-    add("--hop", type=values.length, metavar="LENGTH", help="from window to window (default: a quarter of one)")
+    add(
+        "--hop",
+        type=values.length,
+        metavar="LENGTH",
+        help="from window to window (default: a quarter of one)",
+    )
     add = command.add_argument_group("output").add_argument
     add("-o", "--output", metavar="OUT", help="a .csv, .jsonl or .npz file (default: CSV on standard output)")
     add("--output-format", choices=WRITERS, help="overrides the extension")
-    add("--band", nargs="+", action="extend", default=[], metavar="LOW:HIGH", help="add the power in these bands")
+    add(
+        "--band",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="LOW:HIGH",
+        help="add the power in these bands",
+    )
     add("--plot", metavar="PNG", help="draw the spectrogram; .svg and .pdf work too")
     add("-q", "--quiet", action="store_true", help="no progress bar and no closing line")
     _add_input_flags(command)
@@ -119,7 +131,9 @@ def _add_fit_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_poly_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("coefficients", nargs="+", type=values.coefficients, metavar="COEFFICIENT", help="highest power first")
+    add(
+        "coefficients", nargs="+", type=values.coefficients, metavar="COEFFICIENT", help="highest power first"
+    )
     add("--stabilize", choices=STABILIZERS, metavar="METHOD", help=f"mend it: {', '.join(STABILIZERS)}")
     add("--radius", type=values.positive, default=1.0, metavar="R", help="of the circle (default: 1)")
     add("--json", action="store_true", help="print one JSON object")
@@ -129,7 +143,14 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", nargs="?", metavar="FILE", help="audio, .npy or text; - for standard input")
     add = command.add_argument_group("input").add_argument
     add("--fs", type=values.positive, metavar="HZ", help="the sample rate (default: the file's, or else 1)")
-    add("--column", nargs="+", action="extend", default=[], metavar="NAME", help="by name, or by number from 1")
+    add(
+        "--column",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="by name, or by number from 1",
+    )
     add(
         "--format",
         choices=FORMATS,
@@ -143,7 +164,9 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
     add("--delimiter", type=values.delimiter, metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", type=values.encoding, metavar="NAME", help="such as cp1251")
-    add("--skip-rows", type=values.integer(0, 10**15), default=0, metavar="N", help="ignore the first N lines")
+    add(
+        "--skip-rows", type=values.integer(0, 10**15), default=0, metavar="N", help="ignore the first N lines"
+    )
     add("--missing", nargs="+", action="extend", default=[], metavar="TEXT", help="cells that are gaps: -999")
 
 
@@ -151,10 +174,20 @@ def _add_estimator_flags(command: argparse.ArgumentParser) -> None:
     """A flag left out is not passed on, so the library's defaults hold."""
     add = command.add_argument_group("estimator", argument_default=argparse.SUPPRESS).add_argument
     add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (default: refined)")
-    add("--nz", type=values.lags, metavar="N", help="extra covariance lags, first-positive or auto (the default)")
+    add(
+        "--nz",
+        type=values.lags,
+        metavar="N",
+        help="extra covariance lags, first-positive or auto (the default)",
+    )
     add("--passes", type=int, metavar="N", help="of the three-step method (default: 1)")
     add("--radius", type=values.positive, metavar="R", help="keep every pole inside it (default: 1)")
-    add("--stabilizer", choices=STABILIZERS, metavar="METHOD", help=f"{', '.join(STABILIZERS)} (default: reflect)")
+    add(
+        "--stabilizer",
+        choices=STABILIZERS,
+        metavar="METHOD",
+        help=f"{', '.join(STABILIZERS)} (default: reflect)",
+    )
     add("--demean", action=argparse.BooleanOptionalAction, help="remove each window's mean (default: yes)")
     add("--taper", type=values.taper, metavar="NAME", help="such as hann or tukey,0.25 (default: none)")
     add("--nan-policy", choices=("omit", "raise"), help="fit around gaps (the default), or stop at one")

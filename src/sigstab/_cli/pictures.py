@@ -39,7 +39,8 @@ class Spectrogram:
     def __init__(self, recording: Recording, hop: int) -> None:
         if len(recording.channels) > MOST_PANELS:
             raise UserError(
-                f"--plot draws at most {MOST_PANELS} channels, not {len(recording.channels)}; --column picks some"
+                f"--plot draws at most {MOST_PANELS} channels, not {len(recording.channels)}; "
+                "--column picks some"
             )
         self._recording = recording
         self._span = hop

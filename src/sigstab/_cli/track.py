@@ -68,9 +68,9 @@ def run(arguments: Namespace) -> None:
     if not arguments.quiet:
         written = " and ".join(filter(None, (output, arguments.plot)))
         say(
-            f"tracked {recording.describe(stream.samples_seen)}: {count(windows, 'window')} of {stream.window} "
-            f"every {stream.hop}, ARMA({stream.order[0]},{stream.order[1]}), {simd_path()} path"
-            + (f"; wrote {written}" if written else "")
+            f"tracked {recording.describe(stream.samples_seen)}: {count(windows, 'window')} "
+            f"of {stream.window} every {stream.hop}, ARMA({stream.order[0]},{stream.order[1]}), "
+            f"{simd_path()} path" + (f"; wrote {written}" if written else "")
         )
 
 

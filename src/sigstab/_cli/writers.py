@@ -22,7 +22,7 @@ _NOT_TEXT = re.compile(r"[=+\-@\uff1d\uff0b\uff0d\uff20]|(?!(?:0|[1-9]\d{0,8})$)
 
 
 class Writer:
-    """Takes a track a part at a time. Text goes out in whole rows, so a run that is cut off leaves no half."""
+    """Takes a track a part at a time. Text goes out in whole rows, so a run cut off leaves no half."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
@@ -84,7 +84,7 @@ def json_object(fields: dict[str, Any]) -> str:
 
 
 class NpzWriter(Writer):
-    """The file of `Estimate.save`, with the table's other columns added. It is held in memory until the end."""
+    """The file of `Estimate.save`, with the table's other columns added. It stays in memory until the end."""
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)

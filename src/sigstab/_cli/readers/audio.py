@@ -53,7 +53,9 @@ def read_audio(source: Source, options: ReadOptions) -> Recording:
         raise UserError(f"{source.name} cannot be read as audio: {error.error_string}") from None
     if header and header.size:
         warn_cut_short(source, size - header.offset, header.size)
-    return numbered_recording(source, sound.channels, _blocks(source, sound), options, float(sound.samplerate))
+    return numbered_recording(
+        source, sound.channels, _blocks(source, sound), options, float(sound.samplerate)
+    )
 
 
 def _blocks(source: Source, sound: Any) -> Iterator[FloatArray]:

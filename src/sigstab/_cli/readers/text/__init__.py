@@ -1,4 +1,4 @@
-"""Delimited text as people save it. The first rows show the layout; a later row that breaks it is an error."""
+"""Delimited text as people save it. The first rows show the layout; a row that breaks it is an error."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -73,7 +73,9 @@ def _find_axes(
     layout: Layout, rows: Sequence[Row], reader: CellReader, wanted: Sequence[Column], options: ReadOptions
 ) -> list[Column]:
     """The columns of times, dates and indices, with any that the user named first."""
-    named = find_columns([options.time_column], _labels(layout), "--time-column") if options.time_column else []
+    named = (
+        find_columns([options.time_column], _labels(layout), "--time-column") if options.time_column else []
+    )
     axes = [layout.columns[i] for i in named]
     numeric = [column for column in layout.columns if column.kind is Kind.NUMBER]
     for column in layout.columns:
@@ -144,5 +146,6 @@ def _refuse_footer(rows: Sequence[Row], axis: Column, reader: CellReader) -> Non
         cell = cells[axis.index]
         if cell[:1].isalpha() and not re.search(r"\d", cell) and reader.kind(cell) is Kind.TEXT:
             raise UserError(
-                f"line {line}: {quoted(cell)} in column {quoted(axis.name)} is no time or index; remove the line"
+                f"line {line}: {quoted(cell)} in column {quoted(axis.name)} is no time or index; "
+                "remove the line"
             )

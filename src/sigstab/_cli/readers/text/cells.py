@@ -18,7 +18,24 @@ SPACES = " "  # the delimiter that stands for any run of spaces and tabs
 UNDIVIDED = ""  # the delimiter of a one-column file
 
 _GAPS = frozenset(
-    ["", "-", "--", "---", ".", "?", "na", "n/a", "n.a.", "<na>", "nat", "null", "none", "nan", "-nan", "+nan"]
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        ".",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "<na>",
+        "nat",
+        "null",
+        "none",
+        "nan",
+        "-nan",
+        "+nan",
+    ]
 )
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[^\W\d]+(?:/0)?[!?])")
 _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
@@ -132,7 +149,8 @@ class CellReader:
         place = f"line {row.line}: {quoted(cell)} in column {quoted(name)}"
         if marks := decimal_marks(cell):
             raise UserError(
-                f"{place} does not fit the decimal mark {self.decimal!r}; correct it, or pass --decimal {marks}"
+                f"{place} does not fit the decimal mark {self.decimal!r}; "
+                f"correct it, or pass --decimal {marks}"
             )
         raise UserError(
             f"{place} is not a number; correct it, make it a gap with --missing {quoted(cell)}, "

@@ -120,7 +120,9 @@ class Clock:
             self._warned = True
 
 
-def find_clock(columns: Sequence[Column], rows: Sequence[Row], reader: CellReader, named: bool) -> Clock | None:
+def find_clock(
+    columns: Sequence[Column], rows: Sequence[Row], reader: CellReader, named: bool
+) -> Clock | None:
     """The first of these columns with evenly spaced times. `named`: the user says that they are times."""
     doubt = None
     for column in columns:
@@ -144,7 +146,7 @@ def find_clock(columns: Sequence[Column], rows: Sequence[Row], reader: CellReade
 def _readings(
     column: Column, cells: Sequence[str], reader: CellReader, named: bool
 ) -> list[tuple[TimeParser, float, str]]:
-    """Each way to read the column as times: a parser, the length of what it counts, and that length's unit."""
+    """Each way to read the column as times: a parser, the length of what it counts, and its unit."""
     if column.kind is Kind.TIME:
         if _TIME_OF_DAY.fullmatch(cells[0]):
             return [(_time_of_day, 1.0, "s")]
@@ -176,7 +178,9 @@ def _epoch_unit(first: float) -> float:
     return next((unit for unit in (1e-3, 1e-6, 1e-9) if 1e9 <= first * unit < 4e9), 1.0)
 
 
-def _fit_clock(column: Column, cells: Sequence[str], parse: TimeParser, scale: float, unit: str) -> Clock | None:
+def _fit_clock(
+    column: Column, cells: Sequence[str], parse: TimeParser, scale: float, unit: str
+) -> Clock | None:
     times = np.array([parse(cell) for cell in cells])
     times[np.abs(times) > 1e100] = np.nan
     wraps = parse is _time_of_day
