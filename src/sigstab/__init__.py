@@ -6,7 +6,9 @@ from sigstab._estimation.stream import SlidingARMA
 from sigstab._estimation.three_step import three_step
 from sigstab._kernels.vector import simd_path
 from sigstab._model.arma import ARMA
-from sigstab._model.estimate import Estimate
+from sigstab._model.estimate import Estimate, concatenate, load
+from sigstab._model.modes import Modes
+from sigstab._model.prediction import Forecast
 from sigstab._model.status import Status
 from sigstab._polynomial.conversions import lsf2poly, poly2lsf, poly2rc, rc2poly
 from sigstab._polynomial.counting import count_zeros, is_stable
@@ -23,16 +25,20 @@ __version__ = "0.1.0"
 __all__ = [
     "ARMA",
     "Estimate",
+    "Forecast",
+    "Modes",
     "NearestStable",
     "SlidingARMA",
     "SpectralFactor",
     "Status",
     "ZeroCount",
     "autocovariance",
+    "concatenate",
     "count_zeros",
     "fit",
     "is_positive",
     "is_stable",
+    "load",
     "lsf2poly",
     "make_positive",
     "minimum_phase",

@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 FloatArray: TypeAlias = NDArray[np.float64]
 
 MAX_CHANNELS = 65_536
+# The square of anything larger overflows, which makes it a missing sample.
+LARGEST_SAMPLE = math.sqrt(sys.float_info.max)
 _FLOAT64 = np.dtype(np.float64)
 
 

@@ -91,7 +91,9 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
     (na, nc), window = layout.options.order, layout.options.length
 
     def table(data: bytes, dtype: np.dtype[Any], columns: int) -> NDArray[Any]:
-        return np.frombuffer(data, dtype).reshape(layout.channels or 1, columns).astype(dtype.newbyteorder("="))
+        return (
+            np.frombuffer(data, dtype).reshape(layout.channels or 1, columns).astype(dtype.newbyteorder("="))
+        )
 
     seen = as_integer(state["samples_seen"], "samples_seen", 0, 2**62)
     history = table(state["samples"], _REAL, min(seen, window))
@@ -100,7 +102,9 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
     if seen < window:
         return seen, history, None
     sizes = {"ar": na + 1, "raw_ar": na + 1, "ma": nc + 1}
-    fields = {name: table(state["latest"][name], dtype, sizes.get(name, 1)) for name, dtype in _FIELDS.items()}
+    fields = {
+        name: table(state["latest"][name], dtype, sizes.get(name, 1)) for name, dtype in _FIELDS.items()
+    }
     if not all(np.isfinite(values).all() for values in fields.values()):
         raise ValueError("its latest estimate is not finite")
     return seen, history, fields

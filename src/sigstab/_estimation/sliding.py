@@ -74,7 +74,9 @@ def sliding_fit(
     hop = as_hop(hop, window)
     workers = _as_workers(workers)
     require_samples(signal, axis, window, f"window={window}")
-    options = check_options(orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy)
+    options = check_options(
+        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    )
     return sliding_fit_at(signal, 0, options, hop, workers)
 
 

@@ -2,24 +2,10 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sigstab._kernels.vector cimport vec
+from sigstab._kernels.vector cimport SHORT, short_dot, vec
 
 # A column whose independent part has less than this share of its energy is rounding.
 cdef double DEPENDENT = 1e-28
-
-
-cdef enum:
-    SHORT = 12  # below this a plain loop beats a call
-
-
-cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
-    cdef double total = 0
-    cdef Py_ssize_t i
-    if n >= SHORT:
-        return vec.dot(x, y, n)
-    for i in range(n):
-        total += x[i] * y[i]
-    return total
 
 
 cdef inline void subtract_scaled(double* y, double factor, const double* x, Py_ssize_t n) noexcept nogil:
@@ -59,9 +45,9 @@ cdef void lu_solve(const double* lu, const Py_ssize_t* pivots, double* b, Py_ssi
     cdef Py_ssize_t i
     for i in range(n):
         b[i], b[pivots[i]] = b[pivots[i]], b[i]
-        b[i] -= dot(lu + i * n, b, i)
+        b[i] -= short_dot(lu + i * n, b, i)
     for i in range(n - 1, -1, -1):
-        b[i] = (b[i] - dot(lu + i * n + i + 1, b + i + 1, n - i - 1)) * lu[i * n + i]
+        b[i] = (b[i] - short_dot(lu + i * n + i + 1, b + i + 1, n - i - 1)) * lu[i * n + i]
 
 
 cdef Py_ssize_t ldl_factor(double* matrix, Py_ssize_t n, double tolerance) noexcept nogil:
@@ -85,7 +71,7 @@ cdef Py_ssize_t ldl_factor(double* matrix, Py_ssize_t n, double tolerance) noexc
 cdef void ldl_forward(const double* factor, Py_ssize_t stride, double* b, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(1, n):
-        b[i] -= dot(factor + i * stride, b, i)
+        b[i] -= short_dot(factor + i * stride, b, i)
 
 
 cdef void ldl_solve(const double* factor, Py_ssize_t stride, double* b, Py_ssize_t n) noexcept nogil:
@@ -115,4 +101,4 @@ cdef void least_squares(double* x, double* columns, Py_ssize_t rows, Py_ssize_t 
             vec.add_scaled(columns + i * rows, -shares[i], column, rows)
     for j in range(n - 1, -1, -1):
         shares = work + j * (n + 1)
-        x[j] = shares[n] - dot(shares + j + 1, x + j + 1, n - j - 1)
+        x[j] = shares[n] - short_dot(shares + j + 1, x + j + 1, n - j - 1)

@@ -18,3 +18,5 @@ cdef bint to_ladder(
     Ladder* ladder, const double* ar, Py_ssize_t na, const double* ma, Py_ssize_t nc
 ) noexcept nogil
 cdef void ladder_covariances(Ladder* ladder, double* r, Py_ssize_t lags) noexcept nogil
+# The taps on the state a step earlier that give the same output, if no input comes between.
+cdef void pull_back(const Ladder* ladder, double* earlier, const double* taps) noexcept nogil

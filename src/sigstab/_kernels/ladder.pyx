@@ -137,6 +137,16 @@ cdef inline double advance(Ladder* ladder, double forward) noexcept nogil:
     return output
 
 
+cdef void pull_back(const Ladder* ladder, double* earlier, const double* taps) noexcept nogil:
+    """The transpose of advance."""
+    cdef double carried = taps[0]
+    cdef Py_ssize_t m
+    for m in range(ladder.order):
+        earlier[m] = ladder.cosine[m] * taps[m + 1] - ladder.k[m] * carried
+        carried = ladder.k[m] * taps[m + 1] + ladder.cosine[m] * carried
+    earlier[ladder.order] = 0
+
+
 cdef void ladder_covariances(Ladder* ladder, double* r, Py_ssize_t lags) noexcept nogil:
     """r_0 .. r_(lags-1) for a driving noise of unit variance."""
     cdef Py_ssize_t j

@@ -120,7 +120,8 @@ cdef inline double squared_magnitude(const Polynomial* poly, const Point* z) noe
 
 
 cdef Panel gauss_panel(const Integrator* job, Wide start, Wide stop, double side) noexcept nogil:
-    cdef Panel panel = Panel(start, stop, side, 0.0, 0.0)
+    cdef Panel panel
+    panel.start, panel.stop, panel.side, panel.gain, panel.all_pole = start, stop, side, 0.0, 0.0
     cdef double weight, width = wide_subtract(stop, start).hi
     cdef Point z
     cdef Py_ssize_t i

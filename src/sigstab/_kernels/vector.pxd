@@ -43,3 +43,17 @@ cdef inline void copy(double* out, const double* x, Py_ssize_t n) noexcept nogil
 
 cdef inline void clear(double* out, Py_ssize_t n) noexcept nogil:
     memset(out, 0, n * sizeof(double))
+
+
+cdef enum:
+    SHORT = 12  # below this a plain loop beats a call
+
+
+cdef inline double short_dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    if n >= SHORT:
+        return vec.dot(x, y, n)
+    for i in range(n):
+        total += x[i] * y[i]
+    return total

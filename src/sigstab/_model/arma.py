@@ -1,5 +1,7 @@
 """An immutable ARMA model, or an array of them."""
 
+import copyreg
+import reprlib
 from collections.abc import Iterator
 from typing import Any, ClassVar, Self
 
@@ -7,13 +9,45 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_finite, as_positive
-from sigstab._model import spectrum
-from sigstab._model.arrays import ComplexArray, PerModel, per_model, read_only
+from sigstab._model import display, prediction, process, spectrum, storage, uncertainty
+from sigstab._model.arrays import ComplexArray, PerModel, per_model, read_only, require_room
+from sigstab._model.modes import Modes, find_modes
 from sigstab._model.roots import roots
+from sigstab._model.stability import require_stable
+
+_MAX_DEGREE = 1024
 
 
 class ARMA:
-    """The model ``A(q) (x - mean) = C(q) e``, or an array of such models."""
+    """The model ``A(q) (x - mean) = C(q) e``, or an array of such models. It is immutable.
+
+    An array of models has `shape`, ``len``, indexing and iteration, and every method covers all its
+    models at once. In results, frequencies, lags, roots and modes come last and time comes first.
+    A record ``x`` is ``(samples,)`` for all the models, or ``(samples,) + shape`` for one each, and
+    its NaN, infinite and masked samples are missing.
+
+    Parameters
+    ----------
+    ar, ma : array_like
+        ``[1, a1, ..., a_na]`` and ``[1, c1, ..., c_nc]`` on the last axis, as
+        ``scipy.signal.lfilter(ma, ar, e)`` takes them; of degree at most 1,024. `ar` may be unstable,
+        but then the methods that need a stationary process raise `ValueError`.
+    sigma2 : array_like
+        The variance of e.
+    mean : array_like
+        The mean of x.
+    fs : float
+        The sampling rate.
+
+    Examples
+    --------
+    >>> import sigstab
+    >>> model = sigstab.ARMA([1, -0.5], sigma2=3)
+    >>> model.autocovariance(2)
+    array([4., 2., 1.])
+    >>> model.forecast([0, 8], 3).mean
+    array([4., 2., 1.])
+    """
 
     __module__ = "sigstab"
     __slots__ = ("_ar", "_fs", "_ma", "_mean", "_sigma2")
@@ -37,9 +71,17 @@ class ARMA:
         mean: ArrayLike = 0.0,
         fs: float = 1.0,
     ) -> None:
-        ar, ma = as_finite(ar, "ar").copy(), as_finite(ma, "ma").copy()
+        ar, ma = _as_monic(ar, "ar"), _as_monic(ma, "ma")
         sigma2, mean = as_finite(sigma2, "sigma2").copy(), as_finite(mean, "mean").copy()
-        shape = np.broadcast_shapes(ar.shape[:-1], ma.shape[:-1], sigma2.shape, mean.shape)
+        if (sigma2 < 0).any():
+            raise ValueError(f"sigma2 is a variance and must not be negative, got {sigma2.min()}")
+        shapes = ar.shape[:-1], ma.shape[:-1], sigma2.shape, mean.shape
+        try:
+            shape = np.broadcast_shapes(*shapes)
+        except ValueError:
+            raise ValueError(
+                f"ar, ma, sigma2 and mean must describe one array of models, got arrays of shapes {shapes}"
+            ) from None
         self._ar, self._ma = (np.broadcast_to(p, shape + p.shape[-1:]) for p in (ar, ma))
         self._sigma2, self._mean = np.broadcast_to(sigma2, shape), np.broadcast_to(mean, shape)
         self._fs = as_positive(fs, "fs")
@@ -91,6 +133,8 @@ class ARMA:
         return (self[i] for i in range(len(self)))
 
     def __getitem__(self, index: Any) -> Self:
+        if not self.shape and index not in ((), None, ...):
+            raise IndexError("a single model cannot be indexed; its shape is ()")
         index = index if isinstance(index, tuple) else (index,)
         chosen = object.__new__(type(self))
         for name in self._NUMBERS:
@@ -100,6 +144,16 @@ class ARMA:
         for name in self._SETTINGS:
             setattr(chosen, "_" + name, getattr(self, "_" + name))
         return chosen
+
+    def __repr__(self) -> str:
+        return f"<ARMA {display.describe(self)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return copyreg.__newobj__, (type(self),), storage.encode(self)  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        with storage.refusing("this pickle"):
+            storage.decode(self, state)
 
     @property
     def poles(self) -> ComplexArray:
@@ -112,6 +166,121 @@ class ARMA:
         return roots(self._ma)
 
     def psd(self, freqs: ArrayLike | None = None, *, n: int = 513) -> tuple[FloatArray, FloatArray]:
-        """The one-sided power spectral density, ``2 sigma2 abs(C / A)**2 / fs``."""
+        """The one-sided power spectral density, ``2 sigma2 abs(C / A)**2 / fs``.
+
+        It integrates to the variance, and is on the scale of `scipy.signal.welch`.
+
+        Parameters
+        ----------
+        freqs : array_like, optional
+            Frequencies from 0 to ``fs / 2``; by default `n` points that span that range.
+
+        Returns
+        -------
+        f : ndarray
+        density : ndarray, ``shape + f.shape``
+        """
         f = spectrum.frequency_grid(freqs, n, self._fs)
         return f, spectrum.density(self._ar, self._ma, self._sigma2, f, self._fs)
+
+    def band_power(self, low: ArrayLike, high: ArrayLike) -> PerModel:
+        """The variance between two frequencies, however narrow the peaks there.
+
+        Arrays of edges give several bands, on the last axis.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> round(sigstab.ARMA([1], sigma2=5, fs=100).band_power(8, 12), 9)
+        0.4
+        """
+        return per_model(spectrum.band_power(self._ar, self._ma, self._sigma2, low, high, self._fs))
+
+    def modes(self) -> Modes:
+        """The ``frequency``, ``damping`` ratio and ``power`` of each complex pair of poles.
+
+        Each is ``shape + (na // 2,)``, by rising frequency and padded with NaN. The power is the
+        mode's share of the variance. An unstable model has negative damping, and NaN for power.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> sigstab.ARMA([1, 0, 0.81], fs=200).modes().frequency
+        array([50.])
+        """
+        return find_modes(self._ar, self._ma, self._sigma2, self._fs)
+
+    def autocovariance(self, maxlag: int) -> FloatArray:
+        """The exact covariances at lags 0 to `maxlag`, ``shape + (maxlag + 1,)``."""
+        return process.autocovariance(self._ar, self._ma, self._sigma2, maxlag)
+
+    def simulate(self, n: int, rng: process.Seed = None) -> FloatArray:
+        """A Gaussian record, ``(n,) + shape``, that is stationary from its first sample.
+
+        `rng` is a seed or a `numpy.random.Generator`.
+        """
+        return process.simulate(self._ar, self._ma, self._sigma2, self._mean, n, rng)
+
+    def residuals(self, x: ArrayLike) -> FloatArray:
+        """Each sample less its best prediction from those before it, ``(samples,) + shape``.
+
+        They are NaN where x is missing. Their variance exceeds `sigma2` at the start and after a gap.
+        """
+        return prediction.residuals(self, x)
+
+    def log_likelihood(self, x: ArrayLike) -> PerModel:
+        """The exact Gaussian log-likelihood of the samples present, at this `sigma2` and `mean`."""
+        return per_model(prediction.log_likelihood(self, x))
+
+    def forecast(self, x: ArrayLike, steps: int) -> prediction.Forecast:
+        """Predict the samples that follow x.
+
+        Returns
+        -------
+        mean, stderr : ndarray, ``(steps,) + shape``
+            The errors take the model as known.
+        """
+        return prediction.forecast(self, x, steps)
+
+    def cramer_rao(self, nobs: ArrayLike) -> FloatArray:
+        """The least covariance of unbiased estimates of ``ar[1:]`` then ``ma[1:]`` from `nobs` samples.
+
+        This is the bound for large samples, ``shape + (na + nc, na + nc)``. It is infinite if a
+        pole and a zero coincide, or a zero is not inside the unit circle.
+        """
+        samples = self._as_nobs(nobs)
+        require_room(samples.size, sum(self.order) ** 2, "covariances")
+        require_stable(self._ar, "cramer_rao")
+        return uncertainty.coefficient_covariance(self._ar, self._ma, samples)
+
+    def log_psd_stderr(
+        self, nobs: ArrayLike, freqs: ArrayLike | None = None, *, n: int = 513
+    ) -> tuple[FloatArray, FloatArray]:
+        """``(f, error)``: the same bound as a standard error of the natural logarithm of `psd`."""
+        samples, f = self._as_nobs(nobs), spectrum.frequency_grid(freqs, n, self._fs)
+        require_room(samples.size, f.size, "frequencies")
+        require_stable(self._ar, "log_psd_stderr")
+        cycles = spectrum.cycles_per_sample(f, self._fs)
+        return f, uncertainty.log_density_errors(self._ar, self._ma, samples, cycles).reshape(
+            self.shape + f.shape
+        )
+
+    def _as_nobs(self, nobs: ArrayLike) -> FloatArray:
+        samples = as_finite(nobs, "nobs")
+        if samples.shape not in ((), self.shape) or (samples < 1).any():
+            raise ValueError(f"nobs must be at least 1, for all models or for each; got {reprlib.repr(nobs)}")
+        return np.broadcast_to(samples, self.shape)
+
+
+def _as_monic(values: ArrayLike, name: str) -> FloatArray:
+    rows = np.atleast_1d(as_finite(values, name))
+    if not 1 <= rows.shape[-1] <= _MAX_DEGREE + 1:
+        raise ValueError(f"{name} must have 1 to {_MAX_DEGREE + 1} coefficients, got {rows.shape[-1]}")
+    leading = rows[..., 0]
+    if (leading != 1).any():
+        hint = "[1, *-phi]" if name == "ar" else "[1, *theta]"
+        raise ValueError(
+            f"{name} must begin with 1, got {leading[leading != 1].flat[0]}; divide by that, "
+            f"or for coefficients from R or statsmodels pass {hint}"
+        )
+    return rows.copy()

@@ -1,15 +1,28 @@
 """Models fitted to data, with the record of how each came about."""
 
-from typing import Self
+import reprlib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self
 
-from sigstab._checks import FloatArray
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigstab._checks import FloatArray, as_positive
+from sigstab._model import display, storage, uncertainty
 from sigstab._model.arma import ARMA
-from sigstab._model.arrays import IntArray, PerModel, per_model
+from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
 from sigstab._model.status import Status
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Estimate(ARMA):
-    """An `ARMA` fitted to a window of samples, or an array of them."""
+    """An `ARMA` fitted to a window of samples, or an array of them.
+
+    It is finite, its `ar` is stable as stored, and its `ma` has no zero outside the unit circle.
+    `fit`, `sliding_fit`, `SlidingARMA` and `load` make them.
+    """
 
     __module__ = "sigstab"
     __slots__ = ("_end", "_nobs", "_nz", "_raw_ar", "_status", "_window")
@@ -95,3 +108,127 @@ class Estimate(ARMA):
     def time(self) -> PerModel:
         """The window's centre in seconds, ``(end - window / 2) / fs``."""
         return (self.end - self._window / 2) / self._fs
+
+    @property
+    def stderr(self) -> FloatArray:
+        """The Cramér-Rao standard errors of ``ar[1:]`` then ``ma[1:]``, ``shape + (na + nc,)``.
+
+        They are infinite where the coefficients are not identified: the window is ``DEGENERATE``, or
+        its samples cannot tell a pole from a zero. The methods "refined" and "ml" come close to this
+        bound; the others, and any taper, leave larger errors.
+        """
+        errors = uncertainty.standard_errors(self._ar, self._ma, np.maximum(self._nobs, 1.0))
+        errors[self._status & Status.DEGENERATE != 0] = np.inf
+        return errors
+
+    def psd_bounds(
+        self, freqs: ArrayLike | None = None, *, n: int = 513, level: float = 0.95
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """``(f, low, high)``: a confidence interval for `psd` at each frequency, from the Cramér-Rao bound.
+
+        It holds even where poles and zeros cancel.
+        """
+        from statistics import NormalDist
+
+        if as_positive(level, "level", 1.0) == 1:
+            raise ValueError("level must be below 1, such as 0.95; got 1")
+        f, error = self.log_psd_stderr(np.maximum(self._nobs, 1), freqs, n=n)
+        density = self.psd(f)[1]
+        with np.errstate(over="ignore"):
+            factor = np.exp(-NormalDist().inv_cdf((1 - level) / 2) * error)
+            return f, density / factor, density * np.where(density > 0, factor, 1)
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<Estimate {display.describe(self)}, window={self._window}>"
+        return f"<Estimate {display.describe(self)}, nobs={self.nobs}, status={display.status_names(self.status)}>"
+
+    def summary(self) -> str:
+        """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags."""
+        return display.summarise_many(self) if self.shape else display.summarise_one(self)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each estimate.
+
+        The columns are ``time``, ``channel`` (if `shape` has two axes), ``a1``, ..., ``c1``, ...,
+        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs`` and ``end``.
+        """
+        try:
+            import pandas
+        except ModuleNotFoundError:
+            message = "to_frame needs pandas; install it with: pip install pandas"
+            raise ModuleNotFoundError(message, name="pandas") from None
+        columns = {"time": np.ravel(self.time)}
+        if len(self.shape) == 2:
+            columns["channel"] = np.tile(np.arange(self.shape[1]), self.shape[0])
+        coefficients = np.hstack([as_rows(self._ar)[:, 1:], as_rows(self._ma)[:, 1:]])
+        columns.update(zip(display.coefficient_names(self.order), coefficients.T, strict=True))
+        columns.update({name: getattr(self, "_" + name).ravel() for name in self._NUMBERS})
+        return pandas.DataFrame(columns)
+
+    def save(self, path: storage.File) -> None:
+        """Write a versioned .npz for `load`, to a path or an open binary file.
+
+        A path is used as given, and holds either its old contents or the new, never a part.
+        """
+        storage.write(self, path)
+
+
+def load(path: storage.File) -> Estimate:
+    """Read what `Estimate.save` wrote. Nothing in the file is executed.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is something else, or has a newer format.
+
+    Examples
+    --------
+    >>> import io, sigstab
+    >>> file = io.BytesIO()
+    >>> sigstab.fit([1, 3, 2, 5, 4, 6], 1).save(file)
+    >>> sigstab.load(file).nobs
+    6
+    """
+    estimate = object.__new__(Estimate)
+    storage.read(estimate, path)
+    return estimate
+
+
+def concatenate(estimates: Iterable[Estimate]) -> Estimate:
+    """Join tracks along time, their first axis. A single estimate counts as a track of one.
+
+    Their order, window, fs and channels must agree. Snapshots from `SlidingARMA.latest` that have
+    channels need a time axis first: ``snapshot[None]``.
+
+    Examples
+    --------
+    >>> import sigstab
+    >>> stream = sigstab.SlidingARMA(2, window=100, hop=50)
+    >>> x = sigstab.ARMA([1, -0.5]).simulate(400, rng=0)
+    >>> sigstab.concatenate([stream.process(x[:170]), stream.process(x[170:])]).end
+    array([100, 150, 200, 250, 300, 350, 400])
+    """
+    parts = list(estimates)
+    if not parts:
+        raise ValueError("estimates must hold at least one Estimate, got none")
+    for part in parts:
+        if not isinstance(part, Estimate):
+            raise TypeError(f"estimates must hold only Estimate objects, got {reprlib.repr(part)}")
+        if _layout(part) != _layout(parts[0]):
+            raise ValueError(f"estimates must agree, got {_layout(parts[0])} and {_layout(part)}")
+    tracks = [part if part.shape else part[None] for part in parts]
+    fields = {
+        name: read_only(np.concatenate([getattr(track, name) for track in tracks]))
+        for name in (*Estimate._POLYNOMIALS, *Estimate._NUMBERS)
+    }
+    return Estimate._assemble(**fields, fs=parts[0].fs, window=parts[0].window)
+
+
+def _layout(estimate: Estimate) -> dict[str, object]:
+    return {
+        "order": estimate.order,
+        "window": estimate.window,
+        "fs": estimate.fs,
+        "channels": estimate.shape[1:],
+    }

@@ -1,18 +1,11 @@
 """Errors for models that have no stationary process."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
-from sigstab._kernels.ladder import covariances
-from sigstab._model.arrays import as_rows
 from sigstab._model.roots import roots
-
-
-def is_stable(ar: FloatArray) -> Any:
-    return ~np.isnan(covariances(as_rows(ar), as_rows(ar[..., :1]), 1)).reshape(ar.shape[:-1])
+from sigstab._polynomial.counting import is_stable
 
 
 def require_stable(ar: FloatArray, purpose: str) -> None:

@@ -55,7 +55,12 @@ def autocovariance(
     signal = as_signal(x, axis)
     maxlag = as_integer(maxlag, "maxlag", 0, MAX_LAG)
     require_samples(signal, axis, maxlag + 1, f"maxlag={maxlag}")
-    settings = (maxlag, as_flag(unbiased, "unbiased"), as_flag(demean, "demean"), as_taper(taper, len(signal)))
+    settings = (
+        maxlag,
+        as_flag(unbiased, "unbiased"),
+        as_flag(demean, "demean"),
+        as_taper(taper, len(signal)),
+    )
     if signal.ndim == 1:
         return window.autocovariance(np.ascontiguousarray(signal), *settings)
     return np.array([window.autocovariance(np.ascontiguousarray(channel), *settings) for channel in signal.T])

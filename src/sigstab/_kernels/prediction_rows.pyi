@@ -1,0 +1,3 @@
+from sigstab._checks import FloatArray
+
+def predict(ar: FloatArray, ma: FloatArray, records: FloatArray) -> tuple[FloatArray, FloatArray]: ...
