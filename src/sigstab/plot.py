@@ -3,6 +3,8 @@
 Each function draws on ``ax``, or on a new figure if there is none, and returns the axes.
 """
 
-from sigstab._plot.tracks import spectrogram
+from sigstab._plot.convergence import convergence
+from sigstab._plot.models import poles_zeros, spectrum
+from sigstab._plot.tracks import mode_tracks, spectrogram
 
-__all__ = ["spectrogram"]
+__all__ = ["convergence", "mode_tracks", "poles_zeros", "spectrogram", "spectrum"]

@@ -4,8 +4,11 @@ import reprlib
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_finite
+from sigstab._checks import FloatArray, as_finite, as_reals
+
+MAX_PIXELS = 8192
 
 
 def prepare(ax: Axes | None, title: str | None, xlabel: str, ylabel: str) -> Axes:
@@ -48,3 +51,14 @@ def as_band(band: tuple[float, float] | None, fs: float) -> tuple[float, float]:
             f"band must be (low, high) with 0 <= low < high <= fs / 2 = {fs / 2:g}, got {reprlib.repr(band)}"
         )
     return float(edges[0]), float(edges[1])
+
+
+def as_record(x: ArrayLike) -> FloatArray:
+    record = as_reals(x, "x")
+    if record.shape[1:] == (1,):
+        record = record[:, 0]
+    if record.ndim != 1:
+        raise ValueError(
+            f"x must have shape (samples,), got {record.shape}; choose a channel with x[:, channel]"
+        )
+    return record
