@@ -45,7 +45,7 @@ cdef double newton(
     Factorizer* f, real* iterate, double* c, const double* r, Py_ssize_t n, double tolerance
 ) noexcept nogil:
     cdef real* misfit = <real*>f.misfit
-    cdef double residual, best = INFINITY, previous = INFINITY
+    cdef double residual, best = INFINITY, previous = INFINITY, previous_lead = INFINITY
     cdef Py_ssize_t i, step, stalls = 0
     f.steps = 0
     clear(c, n + 1)
@@ -62,10 +62,11 @@ cdef double newton(
             best, f.steps = residual, step
             for i in range(n + 1):
                 c[i] = rounded(iterate[i])
-        stalls += not residual < previous
+        # The residual can rise on the way, but c_0 falls until rounding takes over.
+        stalls += not (residual < previous or rounded(iterate[0]) < previous_lead)
         if residual <= tolerance or stalls > MAX_STALLS:
             break
-        previous = residual
+        previous, previous_lead = residual, rounded(iterate[0])
         substitute(f, misfit, n)
         for i in range(n + 1):
             iterate[i] = plus(iterate[i], misfit[i])

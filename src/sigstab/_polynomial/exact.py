@@ -10,6 +10,7 @@ A row is a polynomial with integer coefficients. One step forms d = first * row 
 
 Exact rows grow by twice the length of the input's numbers at every step. So wherever no zero is on the
 circle, rows cut to a fixed number of bits, with a bound of their error, get there much sooner.
+Zeros on the circle are shared with the reversed row, so long rows first have that factor split off.
 """
 
 import math
@@ -17,7 +18,9 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-_PRECISIONS = (256, 1024, 4096)
+_PRECISIONS = (256, 1024, 4096, 16384)
+# Up to this length exact steps are cheap.
+_SHORT_ROW = 16
 
 
 class ZeroCount(NamedTuple):
@@ -80,6 +83,11 @@ def _count_off_circle(row: list[int]) -> tuple[int, int]:
             counts[side] += len(row) - 1 - outside
             counts[1 - side] += outside
             break
+        if worth_cutting and len(row) > _SHORT_ROW and (factors := _split_mirrored_factor(row)):
+            for count in map(count_exactly, factors):
+                counts[side] += count.inside
+                counts[1 - side] += count.outside
+            break
         d = _step(row)
         worth_cutting = d[0] == 0
         if d[0] != 0:
@@ -103,6 +111,38 @@ def _break_tie(row: list[int], d: list[int]) -> list[int]:
     return [4 * value + sign * extra for value, extra in zip(row, shifted, strict=True)]
 
 
+def _split_mirrored_factor(row: list[int]) -> list[list[int]]:
+    """The factor shared with the reversed row, and the rest; nothing if no proper factor is found.
+
+    At z = 2^width a polynomial is one integer whose digits are its coefficients, so the greatest
+    common divisor of two polynomials can nearly always be read from that of two integers.
+    """
+    width = max(map(int.bit_length, row)) + len(row) + 32
+    packed = _pack(row, width)
+    shared = _unpack(math.gcd(packed, _pack(row[::-1], width)), width)
+    if not 1 < len(shared) < len(row):
+        return []
+    content = math.gcd(*shared)
+    shared = [value // content for value in shared]
+    rest = _unpack(packed // _pack(shared, width), width)
+    # Unless digits of the product could carry, equal integers mean equal polynomials.
+    could_carry = (sum(map(abs, shared)) * max(map(abs, rest))).bit_length() >= width
+    return [] if could_carry else [shared, rest]
+
+
+def _pack(row: list[int], width: int) -> int:
+    return sum(value << (width * i) for i, value in enumerate(reversed(row)))
+
+
+def _unpack(number: int, width: int) -> list[int]:
+    """The digits of either sign, highest first."""
+    half, digits = 1 << (width - 1), []
+    while number:
+        digits.append(((number + half) & (2 * half - 1)) - half)
+        number = (number + half) >> width
+    return digits[::-1]
+
+
 def _count_with_cut_rows(row: list[int]) -> int | None:
     """The number of zeros outside, with none on the circle, if a precision below exact proves it."""
     exact_bits = max(map(int.bit_length, row)) * len(row)
@@ -119,7 +159,8 @@ def _count_at_precision(row: list[int], bits: int) -> int | None:
     while True:
         excess = max(0, max(map(int.bit_length, row)) - bits)
         row = [value >> excess for value in row]
-        error = (error >> excess) + 1 + len(row)
+        if excess:
+            error = (error >> excess) + 1 + len(row)
         if error >= sum(map(abs, row)):
             return None
         if len(row) == 1:
