@@ -16,8 +16,8 @@ from sigstab._kernels.arrays cimport doubles, new_vector
 from sigstab._kernels.coefficients cimport divide, largest, scale_zeros
 from sigstab._kernels.dense cimport least_squares
 from sigstab._kernels.positive cimport (
-    NOT_POSITIVE, POSITIVE, Positivity, Sign, find_extremes, lift, pair_zeros, prove_positive,
-    reserve_positivity,
+    NOT_POSITIVE, POSITIVE, UNKNOWN_SIGN, Positivity, Sign, find_extremes, lift, pair_zeros,
+    prove_positive, reserve_positivity,
 )
 from sigstab._kernels.shrink cimport Shrinker, reserve_shrinker, shrink_factor
 from sigstab._kernels.stability cimport STABLE, prove_stability
@@ -183,6 +183,12 @@ def mend_rows(cnp.ndarray rows, int method, double ring):
     return unfinished
 
 
+cdef bint has_dip(Positivity* p, const double* r, Py_ssize_t n) noexcept nogil:
+    """Whether S is somewhere below zero by far more than double-double sums can be off."""
+    cdef double size = largest(r, n)
+    return 1e-200 < size < 1e200 and find_extremes(p, r, n) < -1e-18 * size
+
+
 def sign_rows(cnp.ndarray rows):
     """For each row 1 if S is proven positive, -1 if it is proven not to be, and otherwise 0."""
     cdef const double* r = doubles(rows)
@@ -198,6 +204,8 @@ def sign_rows(cnp.ndarray rows):
     with nogil:
         for i in range(count):
             sign = prove_positive(&positivity, r + i * (n + 1), n)
+            if sign == UNKNOWN_SIGN and has_dip(&positivity, r + i * (n + 1), n):
+                sign = NOT_POSITIVE
             signs[i] = 1 if sign == POSITIVE else -1 if sign == NOT_POSITIVE else 0
             allow_interrupt(i, 2 * n)
     return result

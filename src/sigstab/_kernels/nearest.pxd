@@ -9,6 +9,7 @@ cdef struct Search:
     double* weight  # NULL for the identity
     double radius
     bint free_gain
+    double limit  # of every |k_m|
     # The last point measured.
     double gain
     double* poly
@@ -23,6 +24,7 @@ cdef struct Search:
     double* step
     double* trial
     double* candidate
+    double* retreat
     Py_ssize_t* moving
 
 

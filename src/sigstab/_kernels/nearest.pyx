@@ -8,7 +8,7 @@ unit circle. It is affine in each k_m. The gain is 1, or if free always the best
 
 cimport numpy as cnp
 from libc.float cimport DBL_EPSILON, FLT_EPSILON
-from libc.math cimport fabs, isfinite, sqrt
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from sigstab._kernels.arena cimport allocate, empty_arena, take, take_indices
 from sigstab._kernels.arrays cimport doubles, new_matrix, new_vector
@@ -23,11 +23,19 @@ cnp.import_array()
 cdef enum:
     MAX_RETRIES = 40
     MARGIN_GROWTH = 8
+    MAX_SOLVES = 3
+    REFIT_STEPS = 5
+
+# Each refit backs this much further from the faces, and takes this share of that off the radius.
+cdef double REFIT_GROWTH = 1.5
+cdef double PULL_PER_MARGIN = 1.0 / 16
+# Times its own curvature, this holds a coordinate where it is told to be.
+cdef double STIFFNESS = 1e20
 
 
 cdef void reserve_search(Search* s, Arena* arena, Py_ssize_t max_degree) noexcept nogil:
     cdef Py_ssize_t size = max_degree + 1
-    s.n, s.weight, s.radius, s.free_gain = max_degree, NULL, 1, False
+    s.n, s.weight, s.radius, s.free_gain, s.limit = max_degree, NULL, 1, False, 1
     s.target = take(arena, size)
     s.poly = take(arena, size)
     s.error = take(arena, size)
@@ -40,6 +48,7 @@ cdef void reserve_search(Search* s, Arena* arena, Py_ssize_t max_degree) noexcep
     s.step = take(arena, size)
     s.trial = take(arena, size)
     s.candidate = take(arena, size)
+    s.retreat = take(arena, size)
     s.moving = take_indices(arena, size)
 
 
@@ -118,7 +127,7 @@ cdef Py_ssize_t linearize(Search* s, const double* k) noexcept nogil:
     differentiate(s, k)
     for i in range(s.n + s.free_gain):
         s.gradient[count] = dot(s, s.slopes + i * size, weighted)
-        if i == s.n or fabs(k[i]) < 1 or k[i] * s.gradient[count] >= 0:
+        if i == s.n or fabs(k[i]) < s.limit or k[i] * s.gradient[count] >= 0:
             s.moving[count] = i
             count += 1
     for i in range(count):
@@ -129,24 +138,35 @@ cdef Py_ssize_t linearize(Search* s, const double* k) noexcept nogil:
 
 
 cdef bint propose(Search* s, const double* k, Py_ssize_t count, double damping) noexcept nogil:
-    """Put the damped step from k, clipped to the cube, in trial."""
-    cdef Py_ssize_t i
-    copy(s.factor, s.curvature, count * count)
-    for i in range(count):
-        s.factor[i * count + i] += damping
-    if ldl_factor(s.factor, count, 0) < count:
-        return False
-    copy(s.step, s.gradient, count)
-    ldl_solve(s.factor, count, s.step, count)
+    """Put the damped step from k in trial. Coordinates that reach a face stay there, and the rest adapt."""
+    cdef Py_ssize_t i, m
+    cdef bint blocked
     copy(s.trial, k, s.n)
-    for i in range(count):
-        if s.moving[i] < s.n:
-            s.trial[s.moving[i]] = clip(k[s.moving[i]] - s.step[i], 1)
+    for solve in range(MAX_SOLVES):
+        copy(s.factor, s.curvature, count * count)
+        copy(s.step, s.gradient, count)
+        for i in range(count):
+            m = s.moving[i]
+            s.factor[i * count + i] += damping
+            if solve and m < s.n and fabs(s.trial[m]) == s.limit:
+                s.factor[i * count + i] *= STIFFNESS
+                s.step[i] = s.factor[i * count + i] * (k[m] - s.trial[m])
+        if ldl_factor(s.factor, count, 0) < count:
+            return False
+        ldl_solve(s.factor, count, s.step, count)
+        blocked = False
+        for i in range(count):
+            m = s.moving[i]
+            if m < s.n and not (solve and fabs(s.trial[m]) == s.limit):
+                s.trial[m] = clip(k[m] - s.step[i], s.limit)
+                blocked |= fabs(s.trial[m]) == s.limit
+        if not blocked:
+            break
     return True
 
 
 cdef bint gauss_newton(Search* s, double* k, Py_ssize_t max_steps, double tolerance) noexcept nogil:
-    cdef double cost = measure(s, k), new_cost = cost, damping = 1e-3
+    cdef double cost = measure(s, k), new_cost = cost, damping = 1e-2
     cdef Py_ssize_t count, _step, _retry
     for _step in range(max_steps):
         count = linearize(s, k)
@@ -212,30 +232,75 @@ cdef bint coordinate_descent(Search* s, double* k, Py_ssize_t max_sweeps, double
     return False
 
 
+cdef inline Storage with_gain(Search* s, Storage storage) noexcept nogil:
+    storage.lead = <float>(storage.lead * s.gain) if storage.single else storage.lead * s.gain
+    return storage
+
+
+cdef bint store_point(
+    Search* s, Shrinker* shrinker, const double* k, double factor, Storage storage
+) noexcept nogil:
+    """Store the polynomial of k, with the gain measured last, in candidate; True if it is proven stable."""
+    step_up(s.poly, k, s.n)
+    return store(shrinker, s.candidate, s.poly, s.n, factor, with_gain(s, storage))
+
+
+cdef double keep_nearer(Search* s, double* a, double cost, double unit) noexcept nogil:
+    """Replace a, whose J is cost, by candidate if that is nearer; returns the J of a."""
+    cdef double new_cost = squared_distance(s, s.candidate, unit)
+    if not new_cost < cost:
+        return cost
+    copy(a, s.candidate, s.n + 1)
+    return new_cost
+
+
+cdef void refit_inside(
+    Search* s, Shrinker* shrinker, double* a, const double* k, double margin, double cost, Storage storage
+) noexcept nogil:
+    """Search again in ever smaller cubes, until a result survives rounding or is no nearer than a."""
+    cdef double factor
+    cdef Py_ssize_t m
+    copy(s.retreat, k, s.n)
+    while margin < 0.5:
+        factor = 1 - margin * PULL_PER_MARGIN
+        s.limit, s.radius = 1 - margin, storage.radius * factor
+        for m in range(s.n):
+            s.retreat[m] = clip(s.retreat[m], s.limit)
+        gauss_newton(s, s.retreat, REFIT_STEPS, 1e-5)
+        if measure(s, s.retreat) < cost and store_point(s, shrinker, s.retreat, factor, storage):
+            keep_nearer(s, a, cost, storage.lead)
+            break
+        margin *= REFIT_GROWTH
+    s.limit, s.radius = 1, storage.radius
+
+
 cdef void settle(
     Search* s, Shrinker* shrinker, double* a, const double* k, double share, Storage storage
 ) noexcept nogil:
     # The optimum has zeros on the circle, often m together. Pulling them in costs u^(1/m) before it
     # survives rounding, while backing away from the cube's faces splits them and costs about u^(2/m).
-    cdef double unit = storage.lead, cost = measure(s, k), margin, backed_cost = -1
+    # Letting the other coordinates make up for that costs less again.
+    cdef double enough = measure(s, k) * (1 + sqrt(share)), cost = INFINITY
     cdef double least = share * min(1.0, largest(s.error, s.n) / largest(s.poly, s.n))
+    least = max(FLT_EPSILON if storage.single else 16 * DBL_EPSILON, least)
+    cdef double margin = least
     cdef Py_ssize_t m
-    storage.lead = <float>(unit * s.gain) if storage.single else unit * s.gain
-    least = margin = max(FLT_EPSILON if storage.single else 16 * DBL_EPSILON, least)
     while margin < 0.1:
         for m in range(s.n):
             s.trial[m] = k[m] * (1 - margin)
-        step_up(s.poly, s.trial, s.n)
-        if store(shrinker, a, s.poly, s.n, 1, storage):
-            backed_cost = squared_distance(s, a, unit)
-            if backed_cost <= cost * (1 + sqrt(share)):
-                return
+        if store_point(s, shrinker, s.trial, 1, storage):
+            cost = keep_nearer(s, a, cost, storage.lead)
             break
         margin *= MARGIN_GROWTH
+    if cost <= enough < INFINITY:
+        return
     step_up(s.poly, k, s.n)
-    pull_in(shrinker, s.candidate, s.poly, s.n, least, storage)
-    if backed_cost < 0 or squared_distance(s, s.candidate, unit) < backed_cost:
+    pull_in(shrinker, s.candidate, s.poly, s.n, least, with_gain(s, storage))
+    if cost == INFINITY:
         copy(a, s.candidate, s.n + 1)
+    cost = keep_nearer(s, a, cost, storage.lead)
+    if cost > enough:
+        refit_inside(s, shrinker, a, k, max(least, margin / 1000), cost, storage)
 
 
 cdef class LocalSearch:

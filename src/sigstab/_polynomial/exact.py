@@ -18,7 +18,7 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-_PRECISIONS = (256, 1024, 4096, 16384)
+_PRECISIONS = (256, 512, 1024, 2048, 4096, 16384)
 # Up to this length exact steps are cheap.
 _SHORT_ROW = 16
 

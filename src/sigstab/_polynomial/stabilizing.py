@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_choice, as_integer, as_positive
-from sigstab._kernels.polynomial_rows import mend_rows
+from sigstab._kernels.polynomial_rows import count_short, mend_rows
 from sigstab._kernels.stabilize import METHODS
 from sigstab._polynomial.arguments import MAX_DEGREE, Coefficients, as_polynomials, as_rows, is_single
 from sigstab._polynomial.counting import stable_rows
@@ -60,11 +60,11 @@ def stabilize(
     start, step : float, optional
         ``"shrink"`` tries the factor `start` (0.8), and lowers it by `step` (0.2) until it is stable.
     bisections : int, optional
-        It then bisects towards 1 this often (5). ``"nearest"`` starts from the same search (20).
+        It then bisects towards 1 this often (5). ``"nearest"`` starts from the same search (10).
     length : int, optional
         The degree of the first inverse of ``"double-inverse"`` (four times that of `a`).
     iterations : int, optional
-        The Gauss-Newton steps of ``"nearest"`` (10); it takes fewer beyond degree 64.
+        The Gauss-Newton steps of ``"nearest"`` (15); it takes fewer beyond degree 64.
 
     Returns
     -------
@@ -84,7 +84,6 @@ def stabilize(
     >>> sigstab.stabilize([1, -2.5, 1], "clip-roots", radius=0.9).round(6)
     array([ 1.  , -1.4 ,  0.45])
     """
-    stack = as_polynomials(a, "a")
     method, radius = as_choice(method, "method", METHODS), as_positive(radius, "radius", 1.0)
     values = (limit, trigger, floor, start, step, bisections, length, iterations)
     constants = {
@@ -92,8 +91,9 @@ def stabilize(
         for name, value in zip(_USED_BY, values, strict=True)
         if value is not None
     }
-    single = is_single(a)
-    result = stack.copy()
+    if (outside := count_short(a, radius)) >= 0:
+        return mended(np.asarray(a), method, radius, **constants) if outside else np.array(a)
+    result, single = as_polynomials(a, "a").copy(), is_single(a)
     rows = as_rows(result)
     unstable = ~stable_rows(rows, radius)
     rows[unstable] = mended(rows[unstable], method, radius, single, **constants)
