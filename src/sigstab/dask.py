@@ -82,6 +82,8 @@ def sliding_fit(
     tasks: dict[Any, Any] = {}
     for part, (first, stop) in enumerate(pairwise(bounds)):
         begin, end = first * hop, (stop - 1) * hop + window
+        if options.nan_policy == "raise":  # as in memory, samples that no window covers are checked too
+            end = edges[-1] if stop == bounds[-1] else max(end, stop * hop)
         # Cutting is a task of its own, so that only the overlap travels between machines.
         pieces = []
         for chunk in range(bisect.bisect_right(edges, begin) - 1, bisect.bisect_left(edges, end)):
@@ -127,7 +129,15 @@ def _cut(chunk: Any, start: int, stop: int) -> FloatArray:
 
 
 def _fit_part(pieces: list[FloatArray], first: int, options: Options, hop: int) -> Estimate:
-    return sliding_fit_at(np.concatenate(pieces), first, options, hop)
+    signal = np.concatenate(pieces)
+    # sliding_fit_at would count from the start of the part.
+    if options.nan_policy == "raise" and len(gaps := np.argwhere(~np.isfinite(signal))):
+        gaps[0, 0] += first * hop
+        raise ValueError(
+            f"x has a missing value at sample {' of channel '.join(map(str, gaps[0]))}, and nan_policy is "
+            "'raise'; pass nan_policy='omit' to fit the samples that are present"
+        )
+    return sliding_fit_at(signal, first, options, hop)
 
 
 class LazyEstimate(DaskMethodsMixin):

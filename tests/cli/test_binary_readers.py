@@ -114,7 +114,8 @@ LONG = np.arange(140_000.0).reshape(-1, 2)
 
 
 @pytest.mark.parametrize(
-    "array", [LONG, np.asfortranarray(LONG), LONG.astype(">i4"), LONG[:, 0].astype("f4"), LONG.T, LONG.T.copy()]
+    "array",
+    [LONG, np.asfortranarray(LONG), LONG.astype(">i4"), LONG[:, 0].astype("f4"), LONG.T, LONG.T.copy()],
 )
 def test_npy(tmp_path, array):
     np.save(tmp_path / "a.npy", array)

@@ -142,6 +142,7 @@ def test_doubtful_readings_come_with_a_warning(text, samples, warning):
         ("a,b\n1,lost\n2,3\n1,5\n", "line 2: .*--missing", {"missing": ["LOST"]}, [[1, NAN], [2, 3], [1, 5]]),
         ("2\n100\nx\n1.5\n3\n1\n", "line 3: .*--skip-rows", {"skip_rows": 2}, [[1.5], [3], [1]]),
         ("a,b\n1,5,2,5\n3,5,1,5\n", "line 1 has 2 names", {"skip_rows": 1}, [[1, 5, 2, 5], [3, 5, 1, 5]]),
+        ("t,x\nabout 0,5\n1,3\n2,4\n3,1\n", "line 2: .*--skip-rows 1", {"skip_rows": 1}, [[3], [4], [1]]),
         ("year\n1990\n1991\n1992\n", "--column", {"columns": ["year"]}, [[1990], [1991], [1992]]),
     ],
 )
@@ -211,7 +212,14 @@ def stamps(pattern, **step):
         ("when", stamps("%Y-%m-%dT%H:%M:%S.%fZ", milliseconds=10), 100, "s"),
         ("when", stamps("%Y-%m-%d %H:%M:%S", seconds=2), 0.5, "s"),
         ("when", stamps("%H:%M:%S", seconds=2), 0.5, "s"),
-        *(("when", stamps(p, days=1), 1 / 86400, "s") for p in ("%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d")),
+        *(
+            ("when", stamps(p, days=1), 1 / 86400, "s")
+            for p in ("%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d")
+        ),
+        ("date", range(45_296, 45_396), 1 / 86400, "s"),
+        ("Date", [1990 + i / 4 for i in range(100)], 4, "year"),
+        ("date", range(1_700_000_000, 1_700_000_200, 2), 0.5, "s"),
+        ("date", range(1, 100), None, "sample"),
         ("index", range(0, 200, 2), None, "sample"),
     ],
 )
@@ -255,7 +263,10 @@ def test_real_files(name, fs):
 
 
 def mutate(rng, data):
-    pieces = [*b',;\t |"\r\n.-#e09:/\x00\xff', *b"NA 1e999 -inf 1e308 \xef\xbb\xbf 2024-01-31 12:30 sep=,".split()]
+    pieces = [
+        *b',;\t |"\r\n.-#e09:/\x00\xff',
+        *b"NA 1e999 -inf 1e308 \xef\xbb\xbf 2024-01-31 12:30 sep=,".split(),
+    ]
     data = bytearray(data)
     for _ in range(rng.choice([1, 2, 5, 20])):
         at, piece = rng.randrange(len(data) + 1), rng.choice(pieces)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sigstab._cli.messages import UserError, count, printable, quoted, warn
-from sigstab._cli.readers.text.cells import SPACES, CellReader, Kind, Row, split, uncomment
+from sigstab._cli.readers.text.cells import SPACES, CellReader, Kind, Row, decimal_marks, split, uncomment
 from sigstab._cli.readers.text.lines import Line
 
 _CELLS_TRIED = 4000
@@ -134,6 +134,11 @@ def _header_rows(above: Sequence[Line], delimiter: str, width: int) -> list[list
     if _fits(last, width) or (len(last) > width and delimiter != SPACES):
         if width == 1 and before and re.search(r"(?<!\S)[<>~+-]?\d+(?:[.,]\d+)?(?!\S)", last[0]):
             warn(f"line {line.number}: {quoted(last[0])} is taken as the column's name, not as a value")
+        if width > 1 and before and _is_faulty_data(last, before[:width]):
+            raise UserError(
+                f"line {line.number}: {quoted(last[0])} starts either a faulty row of data or the header; "
+                f"correct it, or pass --skip-rows {line.number - 1} if it is the header"
+            )
         return [last]
     if delimiter != SPACES and _filled(last) > 1 and ", " not in line.text:
         raise UserError(
@@ -142,6 +147,11 @@ def _header_rows(above: Sequence[Line], delimiter: str, width: int) -> list[list
         )
     warn(f"line {line.number} does not name {count(width, 'column')}, so it is taken as a title")
     return []
+
+
+def _is_faulty_data(cells: Sequence[str], above: Sequence[str]) -> bool:
+    """Whether a row with numbers stands below one that names every column."""
+    return any(map(decimal_marks, cells)) and all(name and not decimal_marks(name) for name in above)
 
 
 def _commented_header(above: Sequence[Line], delimiter: str, width: int) -> list[list[str]]:

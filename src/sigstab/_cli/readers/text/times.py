@@ -35,6 +35,8 @@ _TIME_NAME = re.compile(
 )
 _INDEX_NAME = re.compile(r"index|idx|id|row|row ?names|unnamed 0")
 _TIME_WORDS = frozenset(["t", "ts", "times", "elapsed", "epoch", "utc", "mjd", *_UNIT_SECONDS, *_CALENDAR])
+_DATE_WORDS = frozenset(["date", "datetime", "datum", "fecha", "mjd"])
+_LEAST_UNIX_TIME = 1e7
 _INDEX_WORDS = frozenset(["i", "k", "n", "no", "nr", "sample", "samples", "frame", "step", "seq", "counter"])
 _COMPACT_DATE = re.compile(r"(1[6-9]\d\d|2[01]\d\d)(\d\d)(\d\d)?(?:(\d\d)(\d\d)(\d\d)?)?")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?([.,]\d+)?")
@@ -168,6 +170,11 @@ def _readings(
             return [(number, _UNIT_SECONDS[word], "s")]
         if word in _CALENDAR:
             return [(number, 1.0, _CALENDAR[word])]
+    if _DATE_WORDS.intersection(words) and not values[0] >= _LEAST_UNIX_TIME:
+        # Spreadsheets and Julian dates count days. Small numbers could count anything.
+        if values[0] >= 3000:
+            return [(number, _DAY, "s")]
+        return [(number, 1.0, "year")] if values[0] >= 1000 else []
     if named or _hints_at_time(words) or np.any(values != np.round(values), where=np.isfinite(values)):
         return [(number, _epoch_unit(values[0]), "s")]
     return []
