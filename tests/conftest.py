@@ -1,5 +1,6 @@
 import pytest
 
+import installing
 from sigstab._kernels import vector
 
 
@@ -10,3 +11,13 @@ def simd(request):
     vector.use_path(request.param)
     yield request.param
     vector.use_path(before)
+
+
+@pytest.fixture(scope="session")
+def distributions(tmp_path_factory):
+    return installing.build_distributions(tmp_path_factory.mktemp("dist"))
+
+
+@pytest.fixture
+def environment(tmp_path):
+    return installing.Environment(tmp_path)

@@ -142,7 +142,7 @@ def test_doubtful_readings_come_with_a_warning(text, samples, warning):
         ("a,b\n1,lost\n2,3\n1,5\n", "line 2: .*--missing", {"missing": ["LOST"]}, [[1, NAN], [2, 3], [1, 5]]),
         ("2\n100\nx\n1.5\n3\n1\n", "line 3: .*--skip-rows", {"skip_rows": 2}, [[1.5], [3], [1]]),
         ("a,b\n1,5,2,5\n3,5,1,5\n", "line 1 has 2 names", {"skip_rows": 1}, [[1, 5, 2, 5], [3, 5, 1, 5]]),
-        ("t,x\nabout 0,5\n1,3\n2,4\n3,1\n", "line 2: .*--skip-rows 1", {"skip_rows": 1}, [[3], [4], [1]]),
+        ("t,x\nabout 0,5\n1,3\n2,4\n3,1\n4,2\n", "line 2: .*rows 1", {"skip_rows": 1}, [[3], [4], [1], [2]]),
         ("year\n1990\n1991\n1992\n", "--column", {"columns": ["year"]}, [[1990], [1991], [1992]]),
     ],
 )

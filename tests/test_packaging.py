@@ -1,0 +1,68 @@
+import shutil
+import tarfile
+import zipfile
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+import sigstab
+from reference.running import table
+from reference.signals import ROOT, SPEECH, speech
+
+pytestmark = pytest.mark.packaging
+
+TRACK = ("track", SPEECH.name, "--order", "10,4", "--window", "32ms", "--hop", "4ms")
+PACKAGE = ROOT / "src" / "sigstab"
+
+
+def sources(*patterns):
+    return {path.relative_to(PACKAGE.parent).as_posix() for glob in patterns for path in PACKAGE.rglob(glob)}
+
+
+@pytest.mark.parametrize("form", ["wheel", "sdist", "git"])
+def test_an_installed_copy_runs_the_main_job(form, request, environment):
+    if form != "git":
+        url = getattr(request.getfixturevalue("distributions"), form).as_uri()
+    elif (ROOT / ".git").exists():
+        url = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("not a git checkout")
+    environment.install(f"sigstab[cli] @ {url}")
+    folder = environment.folder
+    assert environment.run("python", "-c", "import sigstab; print(sigstab.__file__)").stdout.startswith(
+        str(folder / "venv")
+    )
+    shutil.copy(SPEECH, folder)
+    environment.run("sigstab", *TRACK, "-o", "speech.csv", "--plot", "speech.png")
+
+    rows = table((folder / "speech.csv").read_text())
+    expected = sigstab.sliding_fit(speech() / 2**15, (10, 4), 512, 64, fs=16_000)
+    np.testing.assert_array_equal(rows.time, expected.time)
+    # Another build may round differently, and a rare window has two optima.
+    assert np.mean(np.abs(np.log(rows.sigma2 / expected.sigma2)) < 0.01) > 0.99
+    assert imread(folder / "speech.png").std() > 0.1
+
+
+def test_without_extras_it_fits_text_and_names_what_is_missing(distributions, environment):
+    environment.install(distributions.wheel)
+    assert "SUNACTIVITY" in environment.run("sigstab", "fit", ROOT / "tests/data/sunspots_yearly.csv").stdout
+    shutil.copy(SPEECH, environment.folder)
+    (line,) = environment.run("sigstab", *TRACK, status=2).stderr.splitlines()
+    assert 'pip install "sigstab[cli]"' in line
+    for extra in ("plot", "dask"):
+        error = environment.run("python", "-c", f"import sigstab.{extra}", status=1).stderr
+        assert f'pip install "sigstab[{extra}]"' in error
+
+
+def test_what_the_distributions_hold(distributions):
+    with zipfile.ZipFile(distributions.wheel) as wheel:
+        names = {name for name in wheel.namelist() if ".dist-info/" not in name}
+    binaries = {name for name in names if name.endswith((".so", ".pyd"))}
+    assert names - binaries == sources("*.py", "*.pyi", "*.pxd", "*.h", "py.typed")
+    assert {name.partition(".")[0] + ".pyx" for name in binaries} == sources("*.pyx")
+
+    with tarfile.open(distributions.sdist) as sdist:
+        names = {name.partition("/")[2] for name in sdist.getnames()}
+    assert {"LICENSE", "examples/speech_arctic_a0007.LICENSE.txt", "tests/conftest.py"} <= names
+    assert not [name for name in names if name.endswith((".so", ".pyc")) or name.startswith("build/")]
