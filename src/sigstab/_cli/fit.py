@@ -13,10 +13,10 @@ from sigstab._cli.outputs import open_output, print_result, refuse_same_file
 from sigstab._cli.pictures import picture_format, save_fit
 from sigstab._cli.readers import open_recording
 from sigstab._cli.readers.recording import Recording
-from sigstab._cli.table import status_text
 from sigstab._cli.writers import json_object
 from sigstab._estimation.bridge import MAX_WINDOW
 from sigstab._estimation.options import AR_ONLY
+from sigstab._model.display import status_names
 
 _MAX_ORDER = (10, 4)
 
@@ -78,7 +78,7 @@ def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
             "mean": model.mean,
             "fs": model.fs,
             "nobs": model.nobs,
-            "status": status_text(model.status),
+            "status": status_names(model.status),
         }
     )
 

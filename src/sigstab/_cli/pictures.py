@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 MOST_PANELS = 32
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _KEPT = 4000  # windows of each channel, after thinning; at least half as many
-_COLUMNS = 950  # few enough that each holds a window that was kept
+_COLUMNS = 950  # for a thinned track: few enough that each holds a window that was kept
 
 
 def picture_format(path: str) -> str:
@@ -43,7 +43,7 @@ class Spectrogram:
                 "--column picks some"
             )
         self._recording = recording
-        self._span = hop
+        self._hop = self._span = hop
         self._kept: list[list[Estimate]] = [[] for _ in recording.channels]
         self._recent: list[Estimate] = []
         self._recent_windows = 0
@@ -74,9 +74,10 @@ class Spectrogram:
         across = 1 if panels <= 4 else 2
         down = -(-panels // across)
         figure = _figure(10 if across == 1 else 16, max(4.5, 2.6 * down))
+        columns = _KEPT if self._span == self._hop else _COLUMNS
         for i, [track] in enumerate(self._kept):
             ax = figure.add_subplot(down, across, i + 1)
-            plot.spectrogram(track, ax=ax, title=_title(self._recording, i, track), max_columns=_COLUMNS)
+            plot.spectrogram(track, ax=ax, title=_title(self._recording, i, track), max_columns=columns)
             if self._recording.fs is not None:
                 ax.set(xlabel=f"Time ({self._recording.unit})", ylabel=_frequency_label(self._recording))
                 _label_density(figure.axes[-1], self._recording)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sigstab import Estimate, Status
+from sigstab import Estimate
 from sigstab._cli.values import Band
 
 # Every column has shape (windows, channels); ar and ma have the coefficients after that.
@@ -26,10 +26,6 @@ def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band]) ->
         **_dominant_mode(track),
         **{band.column: track.band_power(*band) for band in bands},
     }
-
-
-def status_text(flags: int) -> str:
-    return "|".join(str(flag.name) for flag in Status(flags)) or "OK"
 
 
 def _dominant_mode(track: Estimate) -> Table:

@@ -14,7 +14,8 @@ import numpy as np
 
 from sigstab import Estimate, concatenate
 from sigstab._cli.messages import UserError, quoted
-from sigstab._cli.table import Table, status_text
+from sigstab._cli.table import Table
+from sigstab._model.display import status_names
 
 _EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".npz": "npz"}
 # What a spreadsheet would run as a formula, or rewrite as a number or a date
@@ -54,7 +55,7 @@ class CsvWriter(Writer):
                 for lag in range(1, values.shape[-1]):
                     yield f"{letter}{lag}", list(map(repr, values[..., lag].ravel().tolist()))
             elif name in ("channel", "status"):
-                spell = cache(spreadsheet_text if name == "channel" else status_text)
+                spell = cache(spreadsheet_text if name == "channel" else status_names)
                 yield name, list(map(spell, values.ravel().tolist()))
             else:
                 yield name, ["" if math.isnan(value) else repr(value) for value in values.ravel().tolist()]
@@ -71,7 +72,7 @@ def spreadsheet_text(name: str) -> str:
 class JsonLinesWriter(Writer):
     def write(self, track: Estimate, table: Table) -> None:
         columns = {name: values.reshape(-1, *values.shape[2:]).tolist() for name, values in table.items()}
-        columns["status"] = list(map(cache(status_text), columns["status"]))
+        columns["status"] = list(map(cache(status_names), columns["status"]))
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         self._send([json_object(row) for row in rows])
 
