@@ -30,7 +30,7 @@ def test_each_coefficient_has_a_line_against_nz(ax, quantity, first):
 
 
 def test_unstable_and_negative_estimates_are_shaded(ax):
-    x = record([1, -1.3136, 1.4401, -1.0919, 0.83527], [1, 0.17921, 0.82020, 0.26764], 100, seed=1)
+    x = record([1, -1.3136, 1.4401, -1.0919, 0.83527], [1, 0.17921, 0.82020, 0.26764], 100, seed=3)
     plot.convergence(x, (4, 3), 20, ax=ax)
     found = steps(x, (4, 3), 20)
     cosines = np.cos(np.outer(np.arange(4), np.linspace(0, np.pi, 20_000))) * np.c_[[1, 2, 2, 2]]

@@ -91,14 +91,22 @@ def convergence(
         label = f"${symbol}_{{{index}}}$" if len(lines) <= _MOST_NAMED_LINES else None
         ax.plot(values, marker=".", label=label)
     faults = (
-        (~is_stable(steps.ar), "tab:red", "Unstable"),
-        (~is_positive(steps.numerator), "0.4", "Spectrum not positive"),
+        (~is_stable(steps.ar), "tab:red", 0.5, "Unstable"),
+        (~is_positive(steps.numerator), "0.4", 0.0, "Spectrum not positive"),
     )
-    for faulty, color, label in faults:
+    for faulty, color, bottom, label in faults:
         if faulty.any():
             spans = [(m - 0.5, 1) for m in np.flatnonzero(faulty)]
-            whole_height = ax.get_xaxis_transform()
-            ax.broken_barh(spans, (0, 1), transform=whole_height, color=color, alpha=0.2, lw=0, label=label)
+            # Each fault has half the height, so that both show where they coincide.
+            ax.broken_barh(
+                spans,
+                (bottom, 0.5),
+                transform=ax.get_xaxis_transform(),
+                color=color,
+                alpha=0.2,
+                lw=0,
+                label=label,
+            )
     ax.set_xlim(-0.5, nz + 0.5)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.grid(alpha=0.3)

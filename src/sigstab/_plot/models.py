@@ -84,7 +84,8 @@ def spectrum(
     levels = decibels(model.psd(f)[1])
     bounds = None
     if isinstance(model, Estimate) and level is not None:
-        bounds = [decibels(bound) for bound in model.psd_bounds(f, level=level)[1:]]
+        bounds = model.psd_bounds(f, level=level)[1:]
+        bounds_label = f"{100 * level:g}% bounds"
     data = None if x is None else _welch_of(x, model, segment)
 
     ax = prepare(ax, title, frequency_label(model.fs), density_label(model.fs))
@@ -93,9 +94,9 @@ def spectrum(
         ax.plot(data.f, decibels(data.density), color="0.6", linewidth=0.8, zorder=1, label=data.label)
         shown.append(decibels(data.density[(low <= data.f) & (data.f <= high)]))
     [line] = ax.plot(f, levels, label="ARMA({},{})".format(*model.order))
-    if bounds is not None and level is not None:
-        label = f"{100 * level:g}% bounds"
-        ax.fill_between(f, *bounds, color=line.get_color(), alpha=0.3, linewidth=0, label=label)
+    if bounds is not None:
+        lower, upper = map(decibels, bounds)
+        ax.fill_between(f, lower, upper, color=line.get_color(), alpha=0.3, linewidth=0, label=bounds_label)
     _frame(ax, (low, high), np.concatenate(shown))
     if model.sigma2 == 0:
         ax.text(0.5, 0.5, "The model has no power", ha="center", transform=ax.transAxes)
