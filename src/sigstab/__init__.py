@@ -1,6 +1,7 @@
 """Stable ARMA models of every sliding window of a signal."""
 
 from sigstab._estimation.fit import fit
+from sigstab._estimation.selection import OrderSelection, select_order
 from sigstab._estimation.sliding import sliding_fit
 from sigstab._estimation.stream import SlidingARMA
 from sigstab._estimation.three_step import three_step
@@ -19,6 +20,7 @@ from sigstab._polynomial.pinning import pin_zeros
 from sigstab._polynomial.stabilizing import stabilize
 from sigstab._polynomial.symmetric import is_positive, make_positive, zeros_to_circle
 from sigstab._toeplitz.covariance import autocovariance
+from sigstab._toeplitz.solvers import Levinson, levinson, solve_banded_toeplitz, solve_toeplitz
 
 __version__ = "0.1.0"
 
@@ -26,8 +28,10 @@ __all__ = [
     "ARMA",
     "Estimate",
     "Forecast",
+    "Levinson",
     "Modes",
     "NearestStable",
+    "OrderSelection",
     "SlidingARMA",
     "SpectralFactor",
     "Status",
@@ -38,6 +42,7 @@ __all__ = [
     "fit",
     "is_positive",
     "is_stable",
+    "levinson",
     "load",
     "lsf2poly",
     "make_positive",
@@ -47,8 +52,11 @@ __all__ = [
     "poly2lsf",
     "poly2rc",
     "rc2poly",
+    "select_order",
     "simd_path",
     "sliding_fit",
+    "solve_banded_toeplitz",
+    "solve_toeplitz",
     "spectral_factor",
     "stabilize",
     "three_step",

@@ -23,7 +23,7 @@ _FLOAT64 = np.dtype(np.float64)
 
 def as_integer(value: SupportsIndex, name: str, low: int, high: int) -> int:
     """An integer from low to high, both included."""
-    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Integral)):
         raise TypeError(f"{name} must be an integer, got {reprlib.repr(value)}")
     number = operator.index(value)
     if not low <= number <= high:
@@ -33,7 +33,7 @@ def as_integer(value: SupportsIndex, name: str, low: int, high: int) -> int:
 
 def as_positive(value: float, name: str, high: float = math.inf) -> float:
     """A finite number above zero and at most high."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise TypeError(f"{name} must be a real number, got {reprlib.repr(value)}")
     if not 0 < value <= min(high, sys.float_info.max):
         limit = "finite" if high == math.inf else f"at most {high:g}"
@@ -130,13 +130,19 @@ def _axis_hint(signal: FloatArray, axis: int) -> str:
     return f"; if time runs along the other axis, pass axis={1 - axis % 2}"
 
 
+def installed_memory() -> float:
+    """In bytes; infinite where the system does not say."""
+    try:
+        size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return math.inf
+    return size if size > 0 else math.inf
+
+
 def require_memory(size: int, purpose: str, fix: str) -> None:
     """Refuse what cannot fit, since the system may grant it and end the process on first use."""
-    try:
-        installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return
-    if size > installed > 0:
+    installed = installed_memory()
+    if size > installed:
         raise MemoryError(
             f"{purpose} needs {size / 2**30:,.1f} GiB, but this machine has {installed / 2**30:.1f}; {fix}"
         )

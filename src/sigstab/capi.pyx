@@ -10,6 +10,7 @@ from sigstab._kernels.coefficients cimport all_finite, largest
 from sigstab._kernels.records cimport Records
 from sigstab._kernels.window cimport is_present
 
+from sigstab._checks import installed_memory as _installed_memory
 from sigstab._estimation.options import METHODS as _METHODS, STABILIZERS as _STABILIZERS
 
 
@@ -29,6 +30,7 @@ cdef struct Names:
     (const char*)[16] names
 
 
+cdef double installed = _installed_memory()
 cdef list encoded_names = []
 cdef Names methods = names_of(_METHODS)
 cdef Names stabilizers = names_of(_STABILIZERS)
@@ -92,6 +94,8 @@ cdef bint sizes_are_valid(const Options* options) noexcept nogil:
 cdef bint method_is_valid(const Options* options, int method) noexcept nogil:
     if method < 0 or (options.nc > 0 and method in (kernel.BURG, kernel.LEAST_SQUARES)):
         return False
+    if method == kernel.MAXIMUM_LIKELIHOOD and options.na + options.nc > kernel.MAX_ML_SIZE:
+        return False
     if options.taper == NULL:
         return True
     if method in (kernel.LEAST_SQUARES, kernel.MAXIMUM_LIKELIHOOD):
@@ -102,7 +106,8 @@ cdef bint method_is_valid(const Options* options, int method) noexcept nogil:
 cdef void* allocate_after(size_t header, Arena* arena) noexcept nogil:
     """One resident block: a handle, then the arena that has been measured."""
     cdef size_t size = header + arena.size + ALIGNMENT
-    cdef char* memory = <char*>malloc(size)
+    # The system may grant more than it has, and end the process on first use.
+    cdef char* memory = <char*>malloc(size) if arena.size < installed else NULL
     if memory != NULL:
         memset(memory, 0xFF, size)  # not 0, which compilers turn into an untouched calloc
         place(arena, memory + header)

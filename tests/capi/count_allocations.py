@@ -41,7 +41,9 @@ for i, stabilizer in enumerate(STABILIZERS):
     assert compiled.run_everything(arguments) == (len(x) - 200) // 70 + 1
 for dtype in ("float64", "float32", "int32", "int16"):
     typed = rows.astype(dtype)
-    counts[f"push, {dtype} rows"] = allocations(sigstab.SlidingARMA((2, 1), 100, channels=3).push, list(typed))
+    counts[f"push, {dtype} rows"] = allocations(
+        sigstab.SlidingARMA((2, 1), 100, channels=3).push, list(typed)
+    )
     counts[f"push, {dtype} scalars"] = allocations(sigstab.SlidingARMA((2, 1), 100).push, list(typed[:, 0]))
 counts["push, lists"] = allocations(sigstab.SlidingARMA((2, 1), 100, channels=3).push, rows.tolist())
 print(json.dumps(counts))

@@ -34,7 +34,8 @@ def test_flags_are_those_of_status(consumer):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"method": "three-step", "nz": 7, "radius": 0.9, "stabilizer": "shrink", "taper": np.hamming(200)}]
+    "options",
+    [{}, {"method": "three-step", "nz": 7, "radius": 0.9, "stabilizer": "shrink", "taper": np.hamming(200)}],
 )
 def test_estimates_are_those_of_sliding_arma(consumer, code, options):
     expected = sigstab.SlidingARMA((4, 3), 200, channels=2, **options).process(X)

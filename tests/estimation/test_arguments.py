@@ -106,7 +106,10 @@ def unaligned(x):
         np.ma.array,
         lambda x: np.repeat(x, 3)[::3],
         lambda x: x[::-1].copy()[::-1],
-        *(lambda x, dtype=dtype: x.astype(dtype) for dtype in ("u1", "i2", "f4", ">f8", object, np.longdouble)),
+        *(
+            lambda x, dtype=dtype: x.astype(dtype)
+            for dtype in ("u1", "i2", "f4", ">f8", object, np.longdouble)
+        ),
     ],
 )
 def test_any_real_array_like_gives_the_result_of_its_values(convert):

@@ -85,7 +85,9 @@ def test_a_fifth_missing_at_random(method):
     for _ in range(25):
         x = signals.simulate(signals.EXAMPLE_1, 1024, rng)
         x[rng.random(1024) < 0.2] = np.nan
-        errors.append(estimators.error_over_bound(sigstab.fit(x, (4, 4), method=method), signals.EXAMPLE_1, 1024))
+        errors.append(
+            estimators.error_over_bound(sigstab.fit(x, (4, 4), method=method), signals.EXAMPLE_1, 1024)
+        )
     assert np.median(errors) <= 10
 
 
@@ -129,7 +131,10 @@ def test_records_with_little_in_them(method, demean):
     assert constant.status == Status.DEGENERATE
     assert (constant.mean, constant.sigma2) == ((0.3, 0) if demean else (0, pytest.approx(0.09)))
     almost_empty = np.r_[np.full(28, np.nan), 1, 2]
-    assert sigstab.fit(almost_empty, order, method=method, demean=demean).status == Status.DEGENERATE | Status.GAPS
+    assert (
+        sigstab.fit(almost_empty, order, method=method, demean=demean).status
+        == Status.DEGENERATE | Status.GAPS
+    )
     for x in (np.arange(30), np.tile([1, -1], 15), np.tile([0, 7], 15), *np.eye(30)[[0, 11, 29]]):
         assert_valid(sigstab.fit(x, order, method=method, demean=demean))
     for tiny in [(2, 0)] if method in AR_ONLY else [(2, 0), (1, 1), (0, 2)]:

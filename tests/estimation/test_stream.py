@@ -65,7 +65,9 @@ def test_a_stream_agrees_with_fit_on_each_window(seed):
 
 
 @pytest.mark.usefixtures("simd")
-@pytest.mark.parametrize(("window", "hop", "order"), [(5000, 37, 3), (4096, 64, 40), (140_000, 4099, 5), (3000, 500, 300)])
+@pytest.mark.parametrize(
+    ("window", "hop", "order"), [(5000, 37, 3), (4096, 64, 40), (140_000, 4099, 5), (3000, 500, 300)]
+)
 def test_tall_trees_give_the_lag_sums_of_their_window(window, hop, order):
     rng = np.random.default_rng(window)
     n = 2 * window + 10 * hop
@@ -81,7 +83,9 @@ def test_tall_trees_give_the_lag_sums_of_their_window(window, hop, order):
 def test_speech_agrees_with_fit_except_where_optima_tie():
     x = signals.speech()
     estimates = sigstab.sliding_fit(x, (10, 4), 512, 200)
-    distances = [estimators.spectral_distance(e, sigstab.fit(x[e.end - 512 : e.end], (10, 4))) for e in estimates]
+    distances = [
+        estimators.spectral_distance(e, sigstab.fit(x[e.end - 512 : e.end], (10, 4))) for e in estimates
+    ]
     assert np.mean(np.array(distances) < 0.01) >= 0.99
 
 
@@ -198,7 +202,9 @@ class TestCtrlC:
         seen = stream.samples_seen
         assert seen < len(self.x)
         resumed = stream.process(self.x[seen : seen + 1])[0]
-        assert estimators.spectral_distance(resumed, sigstab.fit(self.x[seen - 1023 : seen + 1], (4, 4))) < 0.01
+        assert (
+            estimators.spectral_distance(resumed, sigstab.fit(self.x[seen - 1023 : seen + 1], (4, 4))) < 0.01
+        )
 
     def test_workers_stop(self, ctrl_c):
         ctrl_c()

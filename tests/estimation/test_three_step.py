@@ -72,7 +72,10 @@ def test_first_positive_stops_at_the_first_positive_spectrum():
 def test_automatic_nz_grows_as_the_zeros_near_the_circle():
     rng = np.random.default_rng(2)
     near, far = (signals.simulate(([1, -0.5], [1, zero]), 20_000, rng) for zero in (0.9, 0.2))
-    assert sigstab.fit(near, (1, 1), method="three-step").nz > 2 * sigstab.fit(far, (1, 1), method="three-step").nz
+    assert (
+        sigstab.fit(near, (1, 1), method="three-step").nz
+        > 2 * sigstab.fit(far, (1, 1), method="three-step").nz
+    )
 
 
 def test_a_negative_spectrum_is_corrected_and_flagged():
@@ -88,7 +91,12 @@ def test_singular_covariances():
 
 @pytest.mark.parametrize(
     ("r", "message"),
-    [([1, 0.5, 0.2], "at least"), ([0, 0, 0, 0], "positive"), ([1, np.nan, 0, 0], "finite"), (np.eye(4), "vector")],
+    [
+        ([1, 0.5, 0.2], "at least"),
+        ([0, 0, 0, 0], "positive"),
+        ([1, np.nan, 0, 0], "finite"),
+        (np.eye(4), "vector"),
+    ],
 )
 def test_bad_covariances(r, message):
     with pytest.raises(ValueError, match=message):

@@ -73,7 +73,9 @@ def test_all_pole(probe, degree):
 
 def test_the_environment_chooses_the_path(simd):
     command = [sys.executable, "-c", "import sigstab; print(sigstab.simd_path())"]
-    assert subprocess.check_output(command, env={**os.environ, "SIGSTAB_SIMD": simd}, text=True).strip() == simd
+    assert (
+        subprocess.check_output(command, env={**os.environ, "SIGSTAB_SIMD": simd}, text=True).strip() == simd
+    )
 
 
 def test_an_unknown_path_is_refused():

@@ -37,7 +37,9 @@ def test_an_offset_or_a_scale_costs_no_digits():
     r = sigstab.autocovariance(x, 5)
     assert_allclose(sigstab.autocovariance(x + 2.0**30, 5), r, atol=1e-14)
     for exponent in (-480, 500):
-        assert_allclose(sigstab.autocovariance(np.ldexp(x, exponent), 5), np.ldexp(r, 2 * exponent), rtol=1e-11)
+        assert_allclose(
+            sigstab.autocovariance(np.ldexp(x, exponent), 5), np.ldexp(r, 2 * exponent), rtol=1e-11
+        )
 
 
 def test_lags_come_last():

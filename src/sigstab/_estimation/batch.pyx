@@ -15,11 +15,12 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._kernels.arena cimport Arena, empty_arena
 from sigstab._kernels.arrays cimport doubles
-from sigstab._kernels.pipeline cimport Estimator, estimate, reserve_estimator
+from sigstab._kernels.pipeline cimport Estimator, estimate, fit_window, reserve_estimator
 from sigstab._kernels.records cimport Records, write_record
 from sigstab._kernels.settings cimport Settings
 from sigstab._kernels.sliding_sums cimport Span
 from sigstab._kernels.stream cimport Block, Stream, seek
+from sigstab._kernels.window cimport load_window
 
 cnp.import_array()
 
@@ -28,26 +29,80 @@ cdef inline Py_ssize_t channel_axis(cnp.ndarray signal) noexcept:
     return cnp.PyArray_DIM(signal, 1) if cnp.PyArray_NDIM(signal) == 2 else NO_AXIS
 
 
+cdef extern from "Python.h":
+    # Declared without `except`, so that what a handler raises stays pending.
+    int run_signal_handlers "PyErr_CheckSignals"()
+    void* pending_error "PyErr_Occurred"()
+
+
+cdef enum:
+    LONG_FIT = 1 << 20  # samples times coefficients
+
+
+cdef bint interrupted() noexcept with gil:
+    return pending_error() != NULL or run_signal_handlers() < 0
+
+
+cdef int raise_interruption() except -1:
+    return -interrupted()
+
+
+cdef object open_estimator(Estimator* estimator, object options):
+    """Set up an estimator, and return the owner of its memory."""
+    cdef Settings settings = settings_of(options)
+    cdef Arena arena = empty_arena()
+    reserve_estimator(estimator, &arena, &settings)
+    memory = allocate_checked(&arena, False)
+    reserve_estimator(estimator, &arena, &settings)
+    if <long long>settings.length * (settings.na + settings.nc) > LONG_FIT:
+        estimator.window.is_abandoned = interrupted
+    return memory
+
+
 def fit_whole(cnp.ndarray signal, options):
     """One estimate of each channel."""
-    cdef Settings settings = settings_of(options)
     cdef Py_ssize_t channel, channels = channel_axis(signal)
-    cdef Arena arena = empty_arena()
     cdef Estimator estimator
     cdef Records records
     cdef Span span
-    reserve_estimator(&estimator, &arena, &settings)
-    _memory = allocate_checked(&arena, False)
-    reserve_estimator(&estimator, &arena, &settings)
-    result = new_estimate(&records, &settings, NO_AXIS, channels, options.fs)
+    _memory = open_estimator(&estimator, options)
+    result = new_estimate(&records, &estimator.settings, NO_AXIS, channels, options.fs)
     for channel in range(abs(channels)):
         samples = cnp.PyArray_GETCONTIGUOUS(signal if channels == NO_AXIS else signal[:, channel])
-        span = Span(doubles(samples), 0, settings.length, NULL, NULL)
+        span = Span(doubles(samples), 0, len(samples), NULL, NULL)
         with nogil:
             estimate(&estimator, &span)
-            write_record(&records, channel, &estimator.model, settings.length)
-        PyErr_CheckSignals()
+            write_record(&records, channel, &estimator.model, span.length)
+        raise_interruption()
     return result
+
+
+cdef class SharedWindow:
+    """One contiguous channel, summed once for its highest order and then fitted at any lower one."""
+
+    cdef cnp.ndarray samples
+    cdef object memory
+    cdef Estimator highest
+
+    def __init__(self, cnp.ndarray samples, options):
+        cdef Span span = Span(doubles(samples), 0, len(samples), NULL, NULL)
+        self.samples = samples
+        self.memory = open_estimator(&self.highest, options)
+        with nogil:
+            load_window(&self.highest.window, &span, self.highest.max_lag)
+
+    def fit(self, options):
+        cdef Estimator estimator
+        cdef Records records
+        _memory = open_estimator(&estimator, options)
+        result = new_estimate(&records, &estimator.settings, NO_AXIS, NO_AXIS, options.fs)
+        with nogil:
+            estimator.window = self.highest.window
+            fit_window(&estimator)
+            self.highest.window = estimator.window
+            write_record(&records, 0, &estimator.model, estimator.window.length)
+        raise_interruption()
+        return result
 
 
 cdef class Track:

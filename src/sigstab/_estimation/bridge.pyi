@@ -2,6 +2,7 @@ from sigstab._checks import FloatArray
 
 MAX_NA: int
 MAX_NC: int
+MAX_ML_SIZE: int
 MAX_NZ: int
 MAX_PASSES: int
 MAX_WINDOW: int

@@ -19,6 +19,7 @@ cnp.import_array()
 
 MAX_NA = limits.MAX_NA
 MAX_NC = limits.MAX_NC
+MAX_ML_SIZE = limits.MAX_ML_SIZE
 MAX_NZ = limits.MAX_NZ
 MAX_PASSES = limits.MAX_PASSES
 MAX_WINDOW = limits.MAX_WINDOW

@@ -45,7 +45,7 @@ def fit(
         prediction error; for AR models it is Burg's method. "three-step" is the method as
         published [1]_. "yule-walker" uses covariances with divisor n for AR models, and is step 1
         alone for ARMA. "burg" and "least-squares" fit AR models only. "ml" is exact Gaussian
-        maximum likelihood.
+        maximum likelihood, mean included, for ``na + nc`` up to 128.
     nz : int or "first-positive", optional
         Covariance lags used beyond ``na + nc``, at most 4,096. By default it is chosen for each
         window. "first-positive" ends the three-step recursion at the first positive spectrum.

@@ -64,6 +64,10 @@ def check_options(
             f"method={method!r} fits AR models only, got order={order}; "
             f"use order={order[0]} or method='refined'"
         )
+    if method == "ml" and sum(order) > bridge.MAX_ML_SIZE:
+        raise ValueError(
+            f"method='ml' takes na + nc up to {bridge.MAX_ML_SIZE}, got order={order}; use method='refined'"
+        )
     if method in _WITHOUT_TAPER and taper is not None:
         raise ValueError(f"taper cannot be used with method={method!r}; pass taper=None or use 'refined'")
     return Options(

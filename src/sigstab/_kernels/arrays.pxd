@@ -22,3 +22,12 @@ cdef inline cnp.ndarray new_vector(cnp.npy_intp length):
 cdef inline cnp.ndarray new_matrix(cnp.npy_intp rows, cnp.npy_intp columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
     return cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)
+
+
+cdef inline cnp.ndarray new_like(cnp.ndarray stack, cnp.npy_intp length):
+    """With the leading axes of the stack, and this length on the last."""
+    cdef cnp.npy_intp[64] shape
+    cdef int i, ndim = cnp.PyArray_NDIM(stack)
+    for i in range(ndim):
+        shape[i] = cnp.PyArray_DIM(stack, i) if i < ndim - 1 else length
+    return cnp.PyArray_EMPTY(ndim, shape, cnp.NPY_FLOAT64, 0)

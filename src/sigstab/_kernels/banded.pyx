@@ -3,10 +3,24 @@
 Start from u = v = the band. For each row m, with v shifted down one place,
 
     D[m] = u_0,    L[m+i, m] = u_i / u_0,    k = -v_0 / u_0,    (u, v) <- (u + k v, v + k u).
+
+If the band's spectrum is positive, v dies away, and the columns of L settle to its spectral factor.
+From there on, substitution is an all-pole filter.
 """
 
-from sigstab._kernels.arena cimport take
-from sigstab._kernels.vector cimport copy
+cimport numpy as cnp
+from libc.math cimport INFINITY, isfinite
+
+from sigstab._kernels.arena cimport allocate, empty_arena, take
+from sigstab._kernels.arrays cimport doubles, new_like
+from sigstab._kernels.coefficients cimport all_finite, largest
+from sigstab._kernels.interrupt cimport allow_interrupt
+from sigstab._kernels.vector cimport copy, short_dot, vec
+
+cnp.import_array()
+
+# v v' is all that later rows would add, so at this share of the diagonal v changes no digit.
+cdef double SETTLED = 1e-9
 
 
 cdef void reserve_banded(BandedFactor* f, Arena* arena, Py_ssize_t bandwidth) noexcept nogil:
@@ -31,3 +45,69 @@ cdef double next_banded_row(BandedFactor* f, double* column) noexcept nogil:
         column[i - 1] = u[i] * inverse
         u[i], v[i] = u[i] + k * v[i + 1], v[i + 1] + k * u[i]
     return pivot
+
+
+cdef Py_ssize_t factor(BandedFactor* f, double* rows, const double* band, Py_ssize_t n) noexcept nogil:
+    """Row m gets 1 / D[m] and column m of L, until they settle. Returns how many; 0 if not definite."""
+    cdef Py_ssize_t m, width = f.bandwidth + 1
+    cdef double pivot
+    cdef bint settled
+    start_banded(f, band)
+    for m in range(n):
+        settled = largest(f.v + 1, f.bandwidth) <= SETTLED * f.u[0]
+        pivot = next_banded_row(f, rows + m * width + 1)
+        if not 1e-14 * band[0] < pivot < INFINITY:
+            return 0
+        rows[m * width] = 1 / pivot
+        if settled:
+            return m + 1
+    return n
+
+
+cdef void substitute(
+    double* x, const double* rows, Py_ssize_t count, Py_ssize_t bandwidth, Py_ssize_t n
+) noexcept nogil:
+    """x <- (L D L')^-1 x. The last of the rows serves for all that follow it."""
+    cdef Py_ssize_t m, t, head = count - 1, rest = n - head
+    cdef const double* row = rows + head * (bandwidth + 1)
+    cdef double* tail = x + head
+    for m in range(head):
+        vec.add_scaled(x + m + 1, -x[m], rows + m * (bandwidth + 1) + 1, min(bandwidth, n - 1 - m))
+    if bandwidth > 0:
+        vec.all_pole(tail, row, bandwidth, rest)
+    for t in range((rest + 1) // 2):
+        tail[t], tail[rest - 1 - t] = tail[rest - 1 - t] * row[0], tail[t] * row[0]
+    if bandwidth > 0:
+        vec.all_pole(tail, row, bandwidth, rest)
+    for t in range(rest // 2):
+        tail[t], tail[rest - 1 - t] = tail[rest - 1 - t], tail[t]
+    for m in range(head - 1, -1, -1):
+        row = rows + m * (bandwidth + 1)
+        x[m] = x[m] * row[0] - short_dot(row + 1, x + m + 1, min(bandwidth, n - 1 - m))
+
+
+def solve_rows(cnp.ndarray band, cnp.ndarray b):
+    """The solution for each row of b; None unless the matrix is positive definite and all is finite."""
+    cdef Py_ssize_t side, count, n = cnp.PyArray_DIM(b, cnp.PyArray_NDIM(b) - 1), size = cnp.PyArray_SIZE(b)
+    cdef Py_ssize_t bandwidth = min(len(band), n) - 1
+    cdef const double* diagonals = doubles(band)
+    cdef const double* given = doubles(b)
+    cdef Arena arena = empty_arena()
+    cdef BandedFactor state
+    cdef long long spent = 0
+    if size == 0 or not (diagonals[0] > 0 and all_finite(diagonals, len(band) - 1)):
+        return None
+    reserve_banded(&state, &arena, bandwidth)
+    take(&arena, <long long>n * (bandwidth + 1))
+    _memory = allocate(&arena)
+    reserve_banded(&state, &arena, bandwidth)
+    cdef double* rows = take(&arena, <long long>n * (bandwidth + 1))
+    cdef cnp.ndarray solutions = new_like(b, n)
+    cdef double* x = doubles(solutions)
+    with nogil:
+        count = factor(&state, rows, diagonals, n)
+        for side in range(size // n if count else 0):
+            copy(x + side * n, given + side * n, n)
+            substitute(x + side * n, rows, count, bandwidth, n)
+            allow_interrupt(&spent, <long long>n * (bandwidth + 1))
+    return solutions if count and (isfinite(vec.dot(x, x, size)) or all_finite(x, size - 1)) else None

@@ -22,7 +22,7 @@ from libc.math cimport fabs
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.reflection cimport step_up
 from sigstab._kernels.vector cimport clear, copy, vec
-from sigstab._kernels.window cimport has_gaps, need_lags, need_samples, read_samples
+from sigstab._kernels.window cimport abandoned, has_gaps, need_lags, need_samples, read_samples
 
 # From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
 cdef double LEAST_ERROR_FROM_SUMS = 1e-11
@@ -146,6 +146,7 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
     burg.exhausted = (
         energy <= LEAST_ERROR * window.products[0]
         or (has_gaps(window) and terms < min(LEAST_TERMS, window.nobs // 4))
+        or abandoned(window)
     )
     if burg.exhausted:
         return

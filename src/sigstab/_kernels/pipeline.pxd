@@ -1,6 +1,7 @@
 from sigstab._kernels.arena cimport Arena
 from sigstab._kernels.covariance_method cimport Regression
 from sigstab._kernels.long_ar cimport LongAR
+from sigstab._kernels.maximum_likelihood cimport Maximizer
 from sigstab._kernels.refine cimport Refiner
 from sigstab._kernels.settings cimport Settings
 from sigstab._kernels.sliding_sums cimport Span
@@ -30,6 +31,7 @@ cdef struct Estimator:
     Window window
     LongAR long_ar
     Refiner refiner
+    Maximizer maximizer
     ThreeStepFit three_step
     Regression regression
     Stabilizer ar_stabilizer
@@ -41,3 +43,5 @@ cdef struct Estimator:
 
 cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* settings) noexcept nogil
 cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil
+# The same for a window that is loaded already.
+cdef void fit_window(Estimator* estimator) noexcept nogil

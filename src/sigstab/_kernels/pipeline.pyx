@@ -14,6 +14,14 @@ from sigstab._kernels.coefficients cimport all_finite, divide, self_correlate
 from sigstab._kernels.covariance_method cimport implied_mean, regress, reserve_regression, residual_variance
 from sigstab._kernels.levinson cimport levinson, reflection_to_covariances
 from sigstab._kernels.long_ar cimport reserve_long_ar
+from sigstab._kernels.maximum_likelihood cimport (
+    add_start,
+    best_sigma2,
+    clear_starts,
+    maximize,
+    reserve_maximizer,
+    survey,
+)
 from sigstab._kernels.refine cimport full_order_for, refine, reserve_refiner
 from sigstab._kernels.sequences cimport set_to_one
 from sigstab._kernels.settings cimport (
@@ -93,15 +101,21 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
         reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc, PUBLISHED_RING)
     elif settings.method == LEAST_SQUARES:
         reserve_regression(&estimator.regression, arena, na)
+    if settings.method == MAXIMUM_LIKELIHOOD:
+        reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
     reserve_long_ar(&estimator.long_ar, arena, max_lag, settings.length)
     reserve_window(&estimator.window, arena, settings.length, max_lag, settings.demean, ramp, settings.taper)
 
 
 cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
+    load_window(&estimator.window, span, estimator.first_lag)
+    fit_window(estimator)
+
+
+cdef void fit_window(Estimator* estimator) noexcept nogil:
     cdef const Settings* settings = &estimator.settings
     cdef Window* window = &estimator.window
     cdef Model* model = &estimator.model
-    load_window(window, span, estimator.first_lag)
     model.status = GAPS if has_gaps(window) else OK
     model.nobs = window.nobs
     model.nz = 0
@@ -116,8 +130,8 @@ cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
         fit_by_yule_walker(estimator)
     elif settings.method == LEAST_SQUARES:
         fit_by_least_squares(estimator)
-    elif settings.nc == 0:
-        fit_by_burg(estimator)
+    elif settings.method == MAXIMUM_LIKELIHOOD:
+        fit_by_likelihood(estimator)
     else:
         fit_refined(estimator)
 
@@ -209,6 +223,9 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
     cdef Refiner* refiner = &estimator.refiner
     cdef LongAR* long_ar = &estimator.long_ar
+    if nc == 0:
+        fit_by_burg(estimator)
+        return
     start_burg(&long_ar.burg, &estimator.window)
     refine(refiner, long_ar, &estimator.window)
     model.nz = long_ar.order - na - nc
@@ -226,6 +243,29 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     if needs_mending(estimator):
         mend_predictor(estimator, refiner.best.covariances)
     model.sigma2 *= window_power(&estimator.window)
+
+
+cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
+    cdef Model* model = &estimator.model
+    cdef Maximizer* maximizer = &estimator.maximizer
+    cdef Py_ssize_t nc = estimator.settings.nc
+    cdef double sigma2
+    fit_refined(estimator)
+    clear_starts(maximizer, &estimator.window)
+    add_start(maximizer, model.raw_ar, model.ma)
+    if nc > 0:
+        survey(maximizer, &estimator.refiner, &estimator.long_ar, &estimator.window)
+    if not maximize(maximizer, model.ar, model.ma, &model.mean):
+        model.status |= NOT_CONVERGED
+        return
+    model.status = (model.status & GAPS) | (OK if maximizer.converged else NOT_CONVERGED)
+    # Mirroring a zero in the circle leaves the likelihood as it is.
+    stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL)
+    if needs_mending(estimator):
+        scaled_covariances(estimator, False)
+        mend_ar(estimator, estimator.r)
+    sigma2 = best_sigma2(maximizer, model.ar, model.ma, model.mean)
+    model.sigma2 = sigma2 if sigma2 > 0 else model.sigma2
 
 
 cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nogil:

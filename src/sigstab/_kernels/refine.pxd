@@ -30,3 +30,5 @@ cdef void reserve_refiner(
     Refiner* refiner, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t full_order, LagRule rule
 ) noexcept nogil
 cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil
+# From current.ma, on the target of the last refine. Returns whether the steps came to rest.
+cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil

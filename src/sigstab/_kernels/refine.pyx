@@ -153,7 +153,7 @@ cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil
 
 
 cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil:
-    """Levenberg-Marquardt steps on C, each taken only if V falls. Returns whether they came to rest."""
+    """Levenberg-Marquardt steps on C, each taken only if V falls."""
     cdef double promised, gain, damping = 1e-3
     cdef bint moved = True
     bring_in_bounds(refiner, current)

@@ -17,6 +17,7 @@ cdef enum:
 
     MAX_NA = 512
     MAX_NC = 64
+    MAX_ML_SIZE = 128  # na + nc
     MAX_NZ = 4096
     MAX_PASSES = 100
     MAX_WINDOW = 1 << 26

@@ -30,6 +30,8 @@ cdef struct Window:
     Py_ssize_t* runs  # start and stop of each stretch of present samples
 
     LagSummer summer
+    # NULL, or asked between passes over the samples. Once it says yes, the fit is cut short and void.
+    bint (*is_abandoned)() noexcept nogil
 
 
 cdef void reserve_window(
@@ -62,3 +64,7 @@ cdef inline bint has_gaps(const Window* window) noexcept nogil:
 cdef inline double window_power(const Window* window) noexcept nogil:
     """The mean square of y."""
     return window.products[0] / window.pairs[0] if window.pairs[0] > 0 else 0
+
+
+cdef inline bint abandoned(const Window* window) noexcept nogil:
+    return window.is_abandoned != NULL and window.is_abandoned()

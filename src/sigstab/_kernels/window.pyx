@@ -30,6 +30,7 @@ cdef void reserve_window(
     Py_ssize_t ramp,
     const double* taper,
 ) noexcept nogil:
+    window.is_abandoned = NULL
     window.length = length
     window.max_lag = max_lag
     window.demean = demean

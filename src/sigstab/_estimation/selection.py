@@ -1,0 +1,105 @@
+"""The choice of a model's order by an information criterion."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigstab._checks import FloatArray, as_choice, as_signal, require_samples
+from sigstab._estimation.batch import SharedWindow
+from sigstab._estimation.bridge import reject_missing
+from sigstab._estimation.options import Lags, Order, as_order, check_options
+from sigstab._model.estimate import Estimate
+from sigstab._toeplitz.covariance import Taper
+
+MAX_CANDIDATES = 2048
+
+
+class OrderSelection(NamedTuple):
+    """The best ``(na, nc)``, its estimate, and the criterion of every order as ``scores[na, nc]``."""
+
+    order: tuple[int, int]
+    estimate: Estimate
+    scores: FloatArray
+
+
+def select_order(
+    x: ArrayLike,
+    max_order: Order,
+    *,
+    criterion: str = "bic",
+    fs: float = 1.0,
+    method: str = "refined",
+    nz: Lags = None,
+    passes: int = 1,
+    radius: float = 1.0,
+    stabilizer: str = "reflect",
+    demean: bool = True,
+    taper: Taper = None,
+    nan_policy: str = "omit",
+) -> OrderSelection:
+    """Fit every order up to a maximum, from one set of lag sums, and choose the lowest score.
+
+    A score is -2 times the exact log-likelihood of that order's estimate, plus a penalty for its
+    k parameters: the coefficients, `sigma2` and, with `demean`, the mean.
+
+    Parameters
+    ----------
+    x : array_like, shape (samples,)
+        One channel.
+    max_order : int or (int, int)
+        The largest ``(na, nc)``, or ``na`` for AR models only; at most 2,048 orders in all.
+    criterion : {"bic", "aic", "aicc"}
+        For n samples present the penalties are ``k log(n)``, ``2 k`` and ``2 k n / (n - k - 1)``.
+    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        As in `fit`.
+
+    Returns
+    -------
+    OrderSelection
+        ``order``, ``estimate`` and ``scores``.
+
+    Examples
+    --------
+    >>> import sigstab
+    >>> x = sigstab.ARMA([1, -1.2, 0.8], [1, 0.5]).simulate(2000, rng=0)
+    >>> choice = sigstab.select_order(x, (4, 3))
+    >>> choice.order, choice.scores.shape
+    ((2, 1), (5, 4))
+    """
+    signal = as_signal(x, 0)
+    if signal.ndim == 2 and signal.shape[1] != 1:
+        raise ValueError(f"x must be one channel, got shape {signal.shape}; pass x[:, channel]")
+    signal = np.ascontiguousarray(signal.ravel())
+    highest = as_order(max_order, "max_order")
+    criterion = as_choice(criterion, "criterion", ("bic", "aic", "aicc"))
+    scores = np.empty((highest[0] + 1, highest[1] + 1))
+    if scores.size > MAX_CANDIDATES:
+        raise ValueError(
+            f"max_order={highest} makes {scores.size} orders to fit; the limit is {MAX_CANDIDATES}"
+        )
+    require_samples(signal, 0, sum(highest) + 1, f"max_order {highest}")
+    options = check_options(
+        highest, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    )
+    if options.nan_policy == "raise":
+        reject_missing(signal, "x")
+
+    window = SharedWindow(signal, options)
+    estimates = []
+    for order in np.ndindex(scores.shape):
+        estimate = window.fit(options._replace(order=order))  # type: ignore[arg-type]
+        penalty = _penalty(criterion, sum(order) + 1 + options.demean, estimate.nobs)
+        scores[order] = penalty - 2 * estimate.log_likelihood(signal) if penalty < math.inf else math.inf
+        estimates.append(estimate)
+    best = estimates[scores.argmin()]
+    return OrderSelection(best.order, best, scores)
+
+
+def _penalty(criterion: str, k: int, n: int) -> float:
+    if criterion == "bic":
+        return k * math.log(max(n, 1))
+    if criterion == "aic":
+        return 2 * k
+    return 2 * k * n / (n - k - 1) if n > k + 1 else math.inf

@@ -1,0 +1,3 @@
+from sigstab._checks import FloatArray
+
+def solve_rows(band: FloatArray, b: FloatArray) -> FloatArray | None: ...
