@@ -1,0 +1,1 @@
+"""The asv suite. The scripts in the folder above share its `processes` and `measures`."""
