@@ -12,9 +12,9 @@ from libc.math cimport atan2, cos, fabs
 from sigstab._kernels.arena cimport Arena, allocate, empty_arena
 from sigstab._kernels.arrays cimport doubles, new_matrix, new_vector
 from sigstab._kernels.coefficients cimport divide
+from sigstab._kernels.double_double cimport Wide, wide_add, wide_multiply, widen
 from sigstab._kernels.roots cimport RootFinder, find_zeros, reserve_root_finder
 from sigstab._kernels.stacks cimport allow_interrupt
-from sigstab._kernels.vector cimport clear
 
 cnp.import_array()
 
@@ -54,18 +54,20 @@ def frequency_rows(cnp.ndarray rows):
     return (both[:, 1:2 * n:2] + both[:, 2:2 * n + 1:2]) / 2
 
 
-cdef void multiply(double* p, Py_ssize_t n, double middle, double last) noexcept nogil:
+cdef void multiply(Wide* p, Py_ssize_t n, double middle, double last) noexcept nogil:
     """Multiply by 1 + middle / z + last / z^2, keeping n + 1 coefficients."""
     cdef Py_ssize_t i
     for i in range(n, 0, -1):
-        p[i] += middle * p[i - 1] + (last * p[i - 2] if i > 1 else 0)
+        p[i] = wide_add(p[i], wide_multiply(widen(middle), p[i - 1]))
+        if i > 1:
+            p[i] = wide_add(p[i], wide_multiply(widen(last), p[i - 2]))
 
 
 cdef void add_pairs(
-    double* p, const double* w, Py_ssize_t n, Py_ssize_t first, Py_ssize_t stride
+    Wide* p, const double* w, Py_ssize_t n, Py_ssize_t first, Py_ssize_t stride
 ) noexcept nogil:
     # Neighbouring zeros taken in turn would build huge coefficients that must cancel again, so
-    # every partial product is spread round the circle.
+    # every partial product is spread round the circle. Double-double absorbs the growth that is left.
     if first + stride < n:
         add_pairs(p, w, n, first, 2 * stride)
         add_pairs(p, w, n, first + stride, 2 * stride)
@@ -73,28 +75,28 @@ cdef void add_pairs(
         multiply(p, n, -2 * cos(w[first]), 1)
 
 
-cdef void from_frequencies(double* a, const double* w, Py_ssize_t n, double* q) noexcept nogil:
+cdef void from_frequencies(double* a, const double* w, Py_ssize_t n, Wide* p) noexcept nogil:
+    cdef Wide* q = p + n + 1
     cdef Py_ssize_t i
-    clear(a, n + 1)
-    clear(q, n + 1)
-    a[0] = q[0] = 0.5
+    for i in range(n + 1):
+        p[i] = q[i] = widen(0 if i else 0.5)
     add_pairs(q, w, n, 0, 2)
-    add_pairs(a, w, n, 1, 2)
+    add_pairs(p, w, n, 1, 2)
     if n % 2:
-        multiply(a, n, 0, -1)
+        multiply(p, n, 0, -1)
     else:
-        multiply(a, n, -1, 0)
+        multiply(p, n, -1, 0)
         multiply(q, n, 1, 0)
     for i in range(n + 1):
-        a[i] += q[i]
+        a[i] = wide_add(p[i], q[i]).hi
 
 
 def polynomial_rows(cnp.ndarray rows):
     cdef const double* w = doubles(rows)
     cdef Py_ssize_t i, count = rows.shape[0], n = rows.shape[1]
-    result, scratch = new_matrix(count, n + 1), new_vector(n + 1)
+    result, scratch = new_matrix(count, n + 1), new_vector(4 * (n + 1))
     cdef double* a = doubles(result)
-    cdef double* work = doubles(scratch)
+    cdef Wide* work = <Wide*>doubles(scratch)
     with nogil:
         for i in range(count):
             from_frequencies(a + i * (n + 1), w + i * n, n, work)

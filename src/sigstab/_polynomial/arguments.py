@@ -48,6 +48,13 @@ def require_lead(a: FloatArray, name: str) -> None:
     require(a[..., 0] != 0, name, "must not start with 0; numpy.trim_zeros removes leading zeros")
 
 
+def require_moderate_lead(a: FloatArray, name: str) -> None:
+    """For functions that scale the largest coefficient to 1 and must keep the first."""
+    require_lead(a, name)
+    complaint = "starts with a coefficient below 1e-300 of its largest; drop it, or rescale z"
+    require(np.abs(a / unit_scale(a))[..., 0] >= 1e-300, name, complaint)
+
+
 def as_rows(stack: FloatArray) -> FloatArray:
     return stack.reshape(-1, stack.shape[-1])
 

@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray
-from sigstab._polynomial.arguments import as_polynomial, as_weight, require_lead, unit_scale, weight_root
+from sigstab._polynomial.arguments import (
+    as_polynomial,
+    as_weight,
+    require_moderate_lead,
+    unit_scale,
+    weight_root,
+)
 from sigstab._polynomial.conversions import as_angles
 from sigstab._polynomial.counting import is_stable
 
@@ -49,7 +55,7 @@ def pin_zeros(a: ArrayLike, angles: ArrayLike, *, weight: ArrayLike | None = Non
     array([ 1. , -1.6,  0.6])
     """
     a, angles = as_polynomial(a, "a"), as_angles(angles, "angles")
-    require_lead(a, "a")
+    require_moderate_lead(a, "a")
     if angles.ndim != 1:
         raise ValueError(f"angles must be a flat list, got shape {angles.shape}")
     degree = len(a) - 1

@@ -14,7 +14,7 @@ from sigstab._polynomial.arguments import (
     as_polynomials,
     as_rows,
     require,
-    require_lead,
+    require_moderate_lead,
     unit_scale,
 )
 from sigstab._polynomial.counting import count_zeros
@@ -54,7 +54,7 @@ def zeros_to_circle(s: ArrayLike, *, bisections: int = 5) -> FloatArray:
     ZeroCount(inside=0, on=2, outside=0)
     """
     given, bisections = as_polynomial(s, "s"), as_integer(bisections, "bisections", 0, 60)
-    require_lead(given, "s")
+    require_moderate_lead(given, "s")
     degree, unit = len(given) - 1, unit_scale(given)
     given = given / unit
     sign = 1.0 if given[0] * given[-1] >= 0 else -1.0
@@ -114,7 +114,8 @@ def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -
         ``"nearest"`` changes the spectrum least in the mean square. ``"bisect"`` keeps ``r[0]``, which
         must be positive, and scales the other lags down (Stoica and Moses 1992). Both leave a
         spectrum that nearly touches zero. ``"pair-zeros"`` replaces the zeros at the ends of each
-        negative arc by zeros off the circle, which leaves a notch of finite depth.
+        negative arc by zeros off the circle, which leaves a notch of finite depth; it keeps the
+        last lag, so the level rises with every arc.
     ring : float
         The radius of the zeros that ``"pair-zeros"`` puts in.
 
