@@ -45,7 +45,7 @@ def read(path, **options):
         warnings.simplefilter("always")
         with open_recording(str(path), ReadOptions(**options)) as recording:
             samples = np.concatenate([np.empty((0, len(recording.channels))), *recording.blocks])
-    assert {warning.category.__name__ for warning in caught} <= {"InputWarning"}, caught[0].message
+    assert {warning.category.__name__ for warning in caught} <= {"InputWarning"}, list(map(str, caught))
     messages = [str(warning.message) for warning in caught]
     return Reading(samples, recording.channels, recording.fs, recording.unit, messages)
 
