@@ -21,18 +21,21 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
+def is_ours(item):
+    return str(getattr(item, "__module__", "")).startswith("sigstab")
+
+
 def find_docstrings():
     """doctest's own finder would miss the methods of classes that give `sigstab` as their module."""
     names = ["sigstab", *(module.name for module in pkgutil.walk_packages(sigstab.__path__, "sigstab."))]
     found = {}
     for module in map(importlib.import_module, names):
-        owned = [x for x in vars(module).values() if str(getattr(x, "__module__", "")).startswith("sigstab")]
         found.setdefault(module.__doc__, module.__name__)
-        for item in owned:
+        for item in filter(is_ours, vars(module).values()):
             name = getattr(item, "__name__", type(item).__name__)
             found.setdefault(item.__doc__, name)
             for member_name, member in vars(item).items() if inspect.isclass(item) else ():
-                if callable(member) or inspect.isdatadescriptor(member) or isinstance(member, classmethod):
+                if inspect.isdatadescriptor(member) or is_ours(member):
                     found.setdefault(member.__doc__, f"{name}.{member_name}")
     return {text: name for text, name in found.items() if isinstance(text, str) and ">>> " in text}
 
@@ -94,3 +97,18 @@ def test_no_docstring_is_missed():
     files = [path for path in (ROOT / "src").rglob("*") if path.suffix in (".py", ".pyx")]
     in_source = "".join(path.read_text(encoding="utf-8") for path in files)
     assert "".join(DOCSTRINGS).count(">>> ") == in_source.count(">>> ")
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text))))
+    for module in map(importlib.import_module, ("sigstab", "sigstab.plot", "sigstab.dask")):
+        for name in module.__all__:
+            item = getattr(module, name)
+            if not inspect.isclass(item):
+                members = inspect.signature(item).parameters
+            elif issubclass(item, tuple | int):
+                members = getattr(item, "_fields", None) or item.__members__
+            else:
+                members = [m for m in dir(item) if not m.startswith("_") and m != "visualize"]
+            assert {name, *members} <= listed

@@ -236,6 +236,11 @@ def test_a_lost_row_is_reported(lost):
     assert [message.split(":")[0] for message in result.warnings] == [f"line {lost + 2}"]
 
 
+def test_a_huge_time_is_reported_as_a_jump():
+    (warning,) = read_piped(with_times("time", [0, 0.25, 0.5, 0.75, 1e308])).warnings
+    assert "line 6: 'time' jumps" in warning
+
+
 @pytest.mark.parametrize(
     ("times", "reason"),
     [([0, 1, 5, 6, 20, 21], "not evenly"), ([f"01/{i:02}/2020" for i in range(1, 9)], "day or the month")],

@@ -112,7 +112,9 @@ class Clock:
         if abs(self._last - before - len(cells) * self.step) < _STEP_TOLERANCE * abs(self.step):
             return
         steps = _steps(np.array([before, *map(self.parse, cells)]))
-        uneven = np.abs((steps % _DAY if self.wraps else steps) / self.step - 1) > _STEP_TOLERANCE
+        uneven = np.abs((steps % _DAY if self.wraps else steps) - self.step) > _STEP_TOLERANCE * abs(
+            self.step
+        )
         if uneven.any():
             at = int(np.argmax(uneven))
             warn(
