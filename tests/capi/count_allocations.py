@@ -1,4 +1,4 @@
-"""Prints the allocations that each kind of call makes. Needs the counter preloaded, and PYTHONMALLOC=malloc."""
+"""Prints the allocations of each kind of call. Needs the counter preloaded, and PYTHONMALLOC=malloc."""
 
 import ctypes
 import json

@@ -88,7 +88,8 @@ def test_too_much_memory(consumer, code):
 
 def test_stability_and_stabilize(consumer, code):
     mender, a = consumer.Stabilizer(4, b"reflect"), np.array([1, -2.5, 1])
-    assert mender.stability(a) == code.UNSTABLE
+    assert mender.stability(a) == code.UNDECIDED
+    assert mender.stability(a, 1.9) == code.UNSTABLE
     assert mender.stability(a, 2.1) == code.STABLE
     assert mender.stabilize(a) == code.CHANGED
     assert a == pytest.approx([1, -1, 0.25])

@@ -117,7 +117,9 @@ def test_radius_mends_the_poles_and_keeps_the_raw_ones(method, order, stabilizer
     assert_valid(mended, 0.9)
     assert sigstab.Status.AR_STABILIZED in mended.status
     assert_array_equal(mended.raw_ar, free.ar)
-    if method != "three-step":
-        # sigma2 is the error of the model returned, not of the one that was fitted.
+    # sigma2 is the error of the model returned, not of the one that was fitted.
+    if method == "yule-walker":
+        assert_allclose(mended.sigma2, np.sum(np.convolve(mended.ar, x - mended.mean) ** 2) / len(x))
+    elif method != "three-step":
         errors = signal.lfilter(mended.ar, mended.ma, x - mended.mean)[50:]
         assert_allclose(mended.sigma2, errors.var(), rtol=0.05)

@@ -1,4 +1,4 @@
-"""AR fits as printed by Brockwell and Davis (2016), R, Stata and Octave. They give phi = -ar[1:]."""
+"""Fits as printed by Brockwell and Davis (2016), R, Stata and Octave. They give phi = -ar[1:]."""
 
 from decimal import Decimal
 
@@ -97,3 +97,30 @@ def test_sunspots():
     model = sigstab.fit(SUNSPOTS, 9, method="least-squares")
     assert -model.ar[1:] == pytest.approx(phi, abs=1e-13)
     assert model.mean * model.ar.sum() == pytest.approx(6.7430535917332, abs=1e-12)
+
+
+def test_exact_maximum_likelihood():
+    lake = sigstab.fit(LAKE - LAKE.mean(), (1, 1), method="ml", demean=False)
+    assert_printed([-lake.ar[1], lake.ma[1], lake.sigma2], "0.7446 0.3213 0.4750")
+    assert_printed(-sigstab.fit(DOW - DOW.mean(), 1, method="ml", demean=False).ar[1], "0.4471")
+    overshorts = series("overshorts")
+    assert_printed(
+        sigstab.fit(overshorts - overshorts.mean(), (0, 1), method="ml", demean=False).ma[1], "-0.818"
+    )
+
+
+def test_lake_huron_as_r_fits_it():
+    model = sigstab.fit(LAKE + 570, (1, 1), method="ml")
+    found = [-model.ar[1], model.ma[1], model.mean, model.sigma2, model.log_likelihood(LAKE + 570)]
+    assert_printed(found, "0.7449 0.3206 579.0555 0.4749 -103.25")
+
+
+def test_levinson():
+    """Test values of the spectrum package."""
+    fifth = sigstab.levinson([5, -1.545, -3.9547, 3.9331, 1.4681, -4.75])
+    assert_printed(fifth.ar[1:], "0.614739427 0.989813712 0.000420968656 0.00344472001 -0.00770967347")
+    assert_printed(fifth.sigma2, "0.1791451516")
+    third = sigstab.levinson([1, 0.5, 0.1, 0.05])
+    assert_printed(
+        [*third.ar[1:], *third.reflection, third.sigma2], "-0.625 0.275 -0.125 -0.5 0.2 -0.125 0.70875"
+    )

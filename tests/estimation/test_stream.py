@@ -211,3 +211,9 @@ class TestCtrlC:
         with pytest.raises(KeyboardInterrupt):
             sigstab.sliding_fit(self.x, (20, 10), 65536, 1, taper="hann", workers=2)  # minutes of work
         assert not [thread for thread in threading.enumerate() if thread.name.startswith("sigstab")]
+
+    def test_one_long_fit_stops(self, ctrl_c):
+        # Left alone, this fit would run for many minutes.
+        ctrl_c()
+        with pytest.raises(KeyboardInterrupt):
+            sigstab.fit(self.x, (60, 40), method="ml")

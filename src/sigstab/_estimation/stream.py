@@ -108,7 +108,7 @@ class SlidingARMA(StreamCore):
         seen, history, latest = self._snapshot()
         if latest is None:
             raise ValueError(
-                f"there is no model to forecast from: the stream has {seen} of the first {self.window} samples"
+                f"no model to forecast from yet: the stream has {seen} of the first {self.window} samples"
             )
         return latest.forecast(history[0] if self.channels is None else history.T, steps)
 

@@ -20,7 +20,7 @@ cdef double DIFFERENCE = 1e-5
 # In nats
 cdef double LARGE_GAIN = 0.3
 cdef double ROUGH_GAIN = 1e-3
-cdef double FINAL_GAIN = 1e-6
+cdef double FINAL_GAIN = 1e-10  # for each sample, which leaves about six decimals of a coefficient
 cdef double ROUNDING = 1e-11
 
 cdef double LEAST_DAMPING = 1e-5
@@ -49,6 +49,7 @@ cdef void reserve_climber(
 cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
     cdef Py_ssize_t n = climber.likelihood.size
     cdef double before, promised, length = 0, gain = INFINITY, damping = 1e-3
+    cdef double final_gain = min(FINAL_GAIN * climber.likelihood.window.nobs, ROUGH_GAIN)
     cdef bint fresh
     climber.misfit = misfit(&climber.likelihood, climber.point, climber.residuals)
     if n == 0 or climber.misfit == INFINITY:
@@ -63,7 +64,7 @@ cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
         before = climber.misfit
         length = search_line(climber)
         gain = before - climber.misfit
-        if max(promised, gain) < (FINAL_GAIN if climber.misfit < to_beat else ROUGH_GAIN):
+        if max(promised, gain) < (final_gain if climber.misfit < to_beat else ROUGH_GAIN):
             return True
         if length == 0 and fresh:
             # Not even a short step downhill gains anything: the rest is rounding.

@@ -7,6 +7,8 @@ M[i,j] = sum of y_(t-i) y_(t-j) of a run of n samples follow from its lag sums a
     M[i+1,j+1] = M[i,j] + y_(p-1-i) y_(p-1-j) - y_(n-1-i) y_(n-1-j)
 """
 
+from libc.float cimport DBL_EPSILON
+
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.dense cimport ldl_factor, ldl_solve
 from sigstab._kernels.lag_sums cimport add_lag_products, sum_deviations
@@ -100,12 +102,12 @@ cdef void add_run(
 
 
 cdef double residual_variance(const Regression* regression, const double* ar) noexcept nogil:
-    """The mean squared residual of any A, at its best intercept."""
+    """The mean squared residual of any A, at its best intercept, as far as the moments resolve it."""
     cdef Py_ssize_t i, size = regression.order + 1
     cdef double total = 0
     for i in range(size):
         total += ar[i] * vec.dot(regression.moments + i * size, ar, size)
-    return total / regression.rows
+    return max(total, DBL_EPSILON * regression.moments[0]) / regression.rows
 
 
 cdef double implied_mean(const Regression* regression, const double* ar) noexcept nogil:

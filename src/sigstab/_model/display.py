@@ -63,9 +63,10 @@ def summarise_many(track: "Estimate") -> str:
     if track.sigma2.size:
         flagged = {flag.name: np.count_nonzero(track.status & flag) for flag in Status}
         counts = {"OK": np.count_nonzero(track.status == 0), **flagged}
+        least, median, most = np.quantile(track.sigma2, [0, 0.5, 1])
         lines += [
             f"time    {track.time.min():.6g} to {track.time.max():.6g}",
-            f"sigma2  {track.sigma2.min():.4g} to {track.sigma2.max():.4g}, median {np.median(track.sigma2):.4g}",
+            f"sigma2  {least:.4g} to {most:.4g}, median {median:.4g}",
             f"status  {', '.join(f'{count} {name}' for name, count in counts.items() if count)}",
         ]
     return "\n".join(lines)

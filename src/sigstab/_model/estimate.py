@@ -141,7 +141,8 @@ class Estimate(ARMA):
     def __repr__(self) -> str:
         if self.shape:
             return f"<Estimate {display.describe(self)}, window={self._window}>"
-        return f"<Estimate {display.describe(self)}, nobs={self.nobs}, status={display.status_names(self.status)}>"
+        status = display.status_names(self.status)
+        return f"<Estimate {display.describe(self)}, nobs={self.nobs}, status={status}>"
 
     def summary(self) -> str:
         """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags."""

@@ -64,7 +64,7 @@ def _residues(poles: ComplexArray, ma: FloatArray) -> ComplexArray:
         earlier_twins = np.tril(poles[:, :, None] == poles[:, None, :], -1).sum(axis=2)
         poles = poles * (1 - _NUDGE * margin * earlier_twins)
         p, q = poles[:, :, None], poles[:, None, :]
-        denominator = np.prod(np.where(np.eye(na, dtype=bool), 1, 1 - q / p) * (1 - q * p), axis=2)
+        denominator = np.prod(np.where(np.eye(na, dtype=bool), 1, (p - q) / p) * (1 - q * p), axis=2)
         powers = p ** np.arange(ma.shape[1])
         residues = (ma[:, None, :] * powers).sum(axis=2) * (ma[:, None, :] / powers).sum(axis=2) / denominator
         shared: ComplexArray = np.mean(

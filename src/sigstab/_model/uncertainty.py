@@ -40,13 +40,19 @@ def standard_errors(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> FloatAr
 def _has_common_factor(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> FloatArray:
     """Whether the samples cannot tell some pole p from a zero q.
 
-    Dropping both raises the prediction error by the share |p - q|^2 / (1 - |p|^2) and saves two
-    coefficients; BIC weighs the one against the other. The bound alone misses this, because noise
-    pulls a spare pair just far enough apart to give it small errors.
+    Dropping both raises the prediction error by the share |p - q|^2 / (1 - |p|^2), less what the other
+    roots can make up by moving, and saves two coefficients; BIC weighs the one against the other. The
+    bound alone misses this, because noise pulls a spare pair far enough apart to give it small errors.
     """
-    poles, zeros = roots(ar)[:, :, None], roots(ma)[:, None, :]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        excess = abs(poles - zeros) ** 2 / np.maximum(1 - abs(poles) ** 2, 0)
+    na = ar.shape[1] - 1
+    both = np.hstack([roots(ar), roots(ma)])
+    u, v = both[:, :, None], both[:, None, :]
+    # A root v leaves this share of a change at u: the squared gain there of its all-pass factor.
+    log_left = 2 * np.log(np.maximum(abs(u - v), 1e-150) / np.maximum(abs(1 - u * v.conj()), 1e-150))
+    log_left *= 1 - np.eye(both.shape[1])
+    by_all = log_left.sum(axis=2)
+    by_others = np.exp(np.maximum(by_all[:, :na, None], by_all[:, None, na:]) - log_left[:, :na, na:])
+    excess = by_others * abs(u - v)[:, :na, na:] ** 2 / np.maximum(1 - abs(u[:, :na]) ** 2, 1e-150)
     cancels: FloatArray = nobs * np.log1p(excess.min(axis=(1, 2), initial=np.inf)) < 2 * np.log(nobs)
     return cancels
 

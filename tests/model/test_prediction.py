@@ -1,0 +1,69 @@
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import sigstab
+from reference import gaussian, signals
+
+pytestmark = pytest.mark.usefixtures("simd")
+
+FROZEN = json.loads((signals.DATA / "statsmodels_predictions.json").read_text())
+
+
+@pytest.mark.parametrize("case", FROZEN, ids=lambda case: case["series"])
+def test_agrees_with_statsmodels(case):
+    model, x = sigstab.ARMA(**case["model"]), np.diff(signals.series(case["series"]), case["differences"])
+    assert_allclose(model.log_likelihood(x), case["log_likelihood"], rtol=0, atol=1e-8)
+    assert_allclose(model.residuals(x)[:16], np.array(case["first_residuals"], float), rtol=0, atol=1e-8)
+    assert_allclose(model.forecast(x, 5), [case["forecast"], case["stderr"]], rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_agrees_with_the_dense_covariance_matrix(seed):
+    rng = np.random.default_rng(seed)
+    ar = gaussian.random_polynomial(rng.integers(7), rng)
+    ma = gaussian.random_polynomial(rng.integers(6), rng, largest=rng.choice([0.3, 0.9, 1.4]))
+    model = sigstab.ARMA(ar, ma, sigma2=2.5, mean=-7)
+    x = model.simulate(rng.choice([1, 3, 40, 250]), rng)
+    x[1:][rng.random(len(x) - 1) < rng.choice([0, 0.02, 0.5])] = np.nan
+    x[100 : 100 + rng.choice([0, 30])] = np.inf
+    present = np.isfinite(x)
+    assert_allclose(model.log_likelihood(x), gaussian.log_likelihood(ar, ma, x + 7, 2.5), rtol=1e-7)
+    assert_allclose(model.residuals(x)[present], gaussian.innovations(ar, ma, x + 7)[0], atol=1e-5)
+    assert np.isnan(model.residuals(x)[~present]).all()
+    mean, stderr = gaussian.forecast(ar, ma, x + 7, 20)
+    assert_allclose(model.forecast(x, 20), [mean - 7, stderr * 2.5**0.5], atol=1e-5)
+
+
+def test_a_pole_almost_on_the_circle():
+    pole = 1 - 2.0**-40
+    x = 1e6 + np.cumsum(np.random.default_rng(0).standard_normal(100))
+    gap = (1 - pole) * (1 + pole)
+    expected = (
+        np.log(gap) - gap * x[0] ** 2 - np.sum((x[1:] - pole * x[:-1]) ** 2) - 100 * np.log(2 * np.pi)
+    ) / 2
+    assert_allclose(sigstab.ARMA([1, -pole]).log_likelihood(x), expected, rtol=1e-10)
+
+
+def test_many_models_share_a_record_or_have_one_each():
+    x = np.random.default_rng(1).standard_normal((400, 2))
+    track = sigstab.sliding_fit(x, (2, 1), 200, 100)
+    records = track.simulate(30, 2)
+    for method in (sigstab.ARMA.residuals, lambda model, y: model.forecast(y, 4).mean):
+        assert_array_equal(method(track, records)[:, 2, 1], method(track[2, 1], records[:, 2, 1]))
+        assert_array_equal(method(track, x[:, 0])[:, 1, 0], method(track[1, 0], x[:, 0]))
+    assert track.log_likelihood(records)[2, 0] == pytest.approx(track[2, 0].log_likelihood(records[:, 2, 0]))
+    assert track[:0].forecast(x[:, 0], 3).stderr.shape == (3, 0, 2)
+    with pytest.raises(ValueError, match=r"\(samples, 3, 2\) for a record each; got \(400, 2\)"):
+        track.residuals(x)
+
+
+def test_no_samples_and_no_noise():
+    model = sigstab.ARMA([1, -0.6], mean=3)
+    assert model.log_likelihood([]) == model.log_likelihood([np.nan]) == 0
+    assert_allclose(model.forecast([], 2), [[3, 3], [1.25, 1.25]])
+    silent = sigstab.fit(np.full(20, 4.0), (1, 1))
+    assert (silent.log_likelihood([4, 4]), silent.log_likelihood([4, 5])) == (np.inf, -np.inf)
+    assert_array_equal(silent.forecast([4, 4], 1), [[4], [0]])

@@ -1,0 +1,117 @@
+import copy
+import io
+import os
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import sigstab
+from reference import signals
+from reference.promises import assert_identical
+
+TRACK = sigstab.sliding_fit(np.random.default_rng(0).standard_normal((500, 2)), (2, 1), 200, 100, fs=50)
+
+
+def saved(estimate):
+    file = io.BytesIO()
+    estimate.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("estimate", [TRACK, TRACK[1], TRACK[1, 0], TRACK[:0], TRACK[::-1, 1]])
+def test_round_trips(estimate, tmp_path):
+    estimate.save(tmp_path / "no suffix")
+    copies = [
+        sigstab.load(tmp_path / "no suffix"),
+        pickle.loads(pickle.dumps(estimate)),
+        copy.deepcopy(estimate),
+    ]
+    for found in copies:
+        assert_identical(found, estimate)
+        assert (found.fs, found.window, found.ar.flags.writeable) == (50, 200, False)
+
+
+def test_a_plain_model_pickles():
+    model = pickle.loads(pickle.dumps(sigstab.ARMA([[1, 2], [1, 0.5]], [1, 3], 4, [5, 6], 7)))
+    assert type(model) is sigstab.ARMA
+    assert (model.ar.tolist(), model.ma[1, 1], model.mean.tolist(), model.fs) == (
+        [[1, 2], [1, 0.5]],
+        3,
+        [5, 6],
+        7,
+    )
+
+
+def test_format_1_still_opens():
+    track = sigstab.load(signals.DATA / "estimate_v1.npz")
+    assert_identical(pickle.loads((signals.DATA / "estimate_v1.pickle").read_bytes()), track)
+    assert (track.shape, track.order, track.fs, track.window) == ((3, 2), (2, 1), 52, 100)
+    assert track.ar[2, 1].tolist() == [1.0, -1.5241916088195204, 0.8258958617892059]
+    assert track.nobs.tolist() == [[81, 100], [100, 100], [93, 100]]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sigstab_format": 2}, "upgrade sigstab"),
+        ({"ar": TRACK.ar[1:]}, "its ar"),
+        ({"ma": 2 * TRACK.ma}, "its ma"),
+        ({"raw_ar": TRACK.ma}, "its raw_ar"),
+        ({"sigma2": -TRACK.sigma2}, "its sigma2"),
+        ({"mean": TRACK.mean * np.nan}, "its mean"),
+        ({"status": TRACK.sigma2}, "its status"),
+        ({"fs": 0.0}, "its fs"),
+        ({"end": np.array([None])}, "not an intact"),
+    ],
+)
+def test_wrong_contents_are_refused(change, message, tmp_path):
+    np.savez(tmp_path / "x.npz", **{**np.load(io.BytesIO(saved(TRACK))), **change})
+    with pytest.raises(ValueError, match=f"x.npz.*{message}"):
+        sigstab.load(tmp_path / "x.npz")
+
+
+def test_damage_is_refused_or_harmless():
+    whole, rng, refused = saved(TRACK), np.random.default_rng(1), 0
+    for trial in range(300):
+        damaged = bytearray(whole)
+        damaged[rng.integers(len(whole))] ^= 1 << rng.integers(8)
+        try:
+            found = sigstab.load(io.BytesIO(damaged if trial % 5 else whole[: rng.integers(len(whole))]))
+        except ValueError:
+            refused += 1
+        else:
+            assert_identical(found, TRACK)
+    assert refused > 150
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_descriptor):
+        raise OSError("No space left on device")
+
+    path = tmp_path / "track.npz"
+    TRACK.save(path)
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        TRACK[0].save(path)
+    assert_identical(sigstab.load(path), TRACK)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_concatenate():
+    assert_identical(sigstab.concatenate([TRACK[:1], TRACK[1:1], TRACK[1:]]), TRACK)
+    assert_identical(sigstab.concatenate(iter(TRACK[:, 0])), TRACK[:, 0])
+    for parts in ([], [TRACK, TRACK[:, 0]], [TRACK[0, 0], sigstab.fit(np.arange(200) % 7, (2, 1))]):
+        with pytest.raises(ValueError, match="estimates must"):
+            sigstab.concatenate(parts)
+    with pytest.raises(TypeError, match="only Estimate"):
+        sigstab.concatenate([sigstab.ARMA([1])])
+
+
+def test_to_frame():
+    frame = TRACK.to_frame()
+    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end"
+    assert_array_equal(frame.time, [2, 2, 4, 4, 6, 6, 8, 8])
+    assert_array_equal(frame.a2[frame.channel == 1], TRACK.ar[:, 1, 2])
+    assert (len(TRACK[0, 0].to_frame()), len(TRACK[:0].to_frame())) == (1, 0)
