@@ -5,6 +5,7 @@ python benchmarks/polynomials.py [--problems 100] [--picture docs/images/stabili
 
 import argparse
 import platform
+import time
 import timeit
 from functools import partial
 
@@ -45,7 +46,8 @@ def searched_distance(a, rng):
 
 
 def microseconds(function, argument, calls=1):
-    return 1e6 * min(timeit.repeat(partial(function, argument), number=calls, repeat=5)) / calls
+    timer = timeit.Timer(partial(function, argument), timer=time.thread_time)
+    return 1e6 * min(timer.repeat(5, calls)) / calls
 
 
 def print_table(header, rows):
@@ -87,8 +89,8 @@ def measure_factorization(count, rng):
         for degree in (4, 16, 64):
             factors = [with_radii(rng, degree, low, high) for _ in range(count)]
             spectra = [np.correlate(c, c, "full")[degree:] for c in factors]
-            time = np.median([microseconds(sigstab.spectral_factor, r) for r in spectra[:20]])
-            rows[-1].append(f"{sigstab.spectral_factor(spectra).residual.max():.0e}, {time:.0f} µs")
+            typical = np.median([microseconds(sigstab.spectral_factor, r) for r in spectra[:20]])
+            rows[-1].append(f"{sigstab.spectral_factor(spectra).residual.max():.0e}, {typical:.0f} µs")
     print_table(["Radii of the zeros", "Degree 4", "Degree 16", "Degree 64"], rows)
 
 

@@ -35,8 +35,8 @@ cdef Tuning default_tuning(int method) noexcept nogil:
     tuning.limit = 0.8 if method == TRUNCATE else 0.95 if method == BACKTRACK else 0.999
     tuning.trigger, tuning.floor, tuning.start = 1.5, 0.5, 0.8
     tuning.step = 0.05 if method == BACKTRACK else 0.2
-    tuning.bisections = 10 if method == NEAREST else 5
-    tuning.length, tuning.iterations = 0, 15
+    tuning.bisections = 8 if method == NEAREST else 5
+    tuning.length, tuning.iterations = 0, 12
     return tuning
 
 

@@ -48,11 +48,11 @@ class NormSearch:
         limits = np.array([(-1, 1)] * (len(start) - 1) + [(1, 1) if self._monic else (-np.inf, np.inf)])
         pose = self._with_slack if self._norm in (1, np.inf) else self._smooth
         problem = pose(start, unit)
-        bounds = [*limits, *[(0, np.inf)] * (len(problem["x0"]) - len(start))]
+        problem["bounds"] = [*limits, *[(0, np.inf)] * (len(problem["x0"]) - len(start))]
+        problem["options"] = {"maxiter": _MAX_STEPS, "ftol": 1e-10}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            options = {"maxiter": _MAX_STEPS, "ftol": 1e-10}
-            found = minimize(**problem, jac=True, method="SLSQP", bounds=bounds, options=options)
+            found = minimize(**problem, jac=True, method="SLSQP")
         x = np.clip(found.x[: len(start)], *limits.T)
         return x if self.distance(x) < unit else start, bool(found.success)
 

@@ -107,7 +107,7 @@ def pinned_candidates(target: FloatArray, root: FloatArray, monic: bool) -> list
     The paper stops at the first pattern that has one, which can be thousands of times too far.
     """
     degree = len(target) - 1
-    found = []
+    found: list[FloatArray] = []
     for pairs in range(degree // 2 + 1):
         for at_one in range(degree - 2 * pairs + 1):
             for at_minus_one in range(pairs + at_one == 0, degree - 2 * pairs - at_one + 1):

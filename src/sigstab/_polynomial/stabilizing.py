@@ -60,11 +60,11 @@ def stabilize(
     start, step : float, optional
         ``"shrink"`` tries the factor `start` (0.8), and lowers it by `step` (0.2) until it is stable.
     bisections : int, optional
-        It then bisects towards 1 this often (5). ``"nearest"`` starts from the same search (10).
+        It then bisects towards 1 this often (5). ``"nearest"`` starts from the same search (8).
     length : int, optional
         The degree of the first inverse of ``"double-inverse"`` (four times that of `a`).
     iterations : int, optional
-        The Gauss-Newton steps of ``"nearest"`` (15); it takes fewer beyond degree 64.
+        The Gauss-Newton steps of ``"nearest"`` (12); it takes fewer beyond degree 64.
 
     Returns
     -------
@@ -92,7 +92,7 @@ def stabilize(
         if value is not None
     }
     if (outside := count_short(a, radius)) >= 0:
-        return mended(np.asarray(a), method, radius, **constants) if outside else np.array(a)
+        return mended(np.asarray(a), method, radius, False, **constants) if outside else np.array(a)
     result, single = as_polynomials(a, "a").copy(), is_single(a)
     rows = as_rows(result)
     unstable = ~stable_rows(rows, radius)
