@@ -51,7 +51,7 @@ class SlowPaths:
 
 
 class SelectOrder:
-    params = ((16, 0), (4, 4), (8, 8))
+    params = (((16, 0), (4, 4), (8, 8)),)
     param_names = ("max_order",)
 
     def setup(self, max_order):

@@ -32,7 +32,7 @@ class Method(_Process):
 
 
 class Order(_Process):
-    params = ((2, 0), (16, 0), (64, 0), (2, 1), (4, 4), (10, 4), (16, 8))
+    params = (((2, 0), (16, 0), (64, 0), (2, 1), (4, 4), (10, 4), (16, 8)),)
     param_names = ("order",)
 
     def setup(self, order):
@@ -90,7 +90,7 @@ class SmallCalls(_Process):
 
 
 class Speech:
-    params = ((16, 0), (10, 4))
+    params = (((16, 0), (10, 4)),)
     param_names = ("order",)
 
     def setup(self, order):
