@@ -5,7 +5,7 @@ Otherwise the descent goes on with all the lags, and if the model still does not
 (Hannan and Rissanen's regression) gets its turn, since either alone can end in a poor local minimum.
 """
 
-from libc.math cimport INFINITY, log, sqrt
+from libc.math cimport INFINITY, fabs, log, sqrt
 
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.coefficients cimport scale_zeros
@@ -13,12 +13,7 @@ from sigstab._kernels.dense cimport ldl_factor, ldl_solve
 from sigstab._kernels.long_ar cimport fit_long_ar
 from sigstab._kernels.merit cimport differentiate, evaluate, reserve_candidate, reserve_merit
 from sigstab._kernels.sequences cimport reverse, set_to_one
-from sigstab._kernels.three_step_fit cimport (
-    ALL_LAGS,
-    find_ma,
-    fit_three_steps,
-    reserve_three_step_fit,
-)
+from sigstab._kernels.three_step_fit cimport ALL_LAGS, find_ma, fit_three_steps, reserve_three_step_fit, rough_ma
 from sigstab._kernels.vector cimport clear, copy, vec
 
 
@@ -32,8 +27,13 @@ cdef enum:
 
 # A step must promise this many nats of log-likelihood.
 cdef double LEAST_GAIN = 0.01
+# The first try ends sooner: on a step that gains less than this, and about what it promised.
+cdef double LAST_GAIN = 0.2
 # A model fits if its chi-square is within this many standard deviations of the mean.
 cdef double FIT_DEVIATIONS = 1.5
+cdef double START_DEVIATIONS = 4
+# How closely a start factors its spectrum
+cdef double START_RESIDUAL = 1e-3
 # Lags past nz can add nothing if at most this share of the energy of 1 / C lies beyond them.
 cdef double TAIL_SHARE = 3e-3
 
@@ -72,14 +72,15 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
     refiner.rival.variance = INFINITY
 
     fit_long_ar(target, window, refiner.first_order, size)
-    start_from_three_steps(refiner, refiner.best.ma)
-    refiner.converged = descend(refiner, &refiner.best, window.nobs)
+    start_from_three_steps(refiner, &refiner.best, window.nobs)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
-        if fits(refiner, window.nobs) and later_lags_are_idle(refiner):
+        refiner.converged = take_steps(refiner, &refiner.best, window.nobs, LAST_GAIN)
+        if fits(refiner, window.nobs, FIT_DEVIATIONS) and later_lags_are_idle(refiner):
             return
         fit_long_ar(target, window, refiner.full_order, size)
-        refiner.converged = descend(refiner, &refiner.best, window.nobs)
-    if fits(refiner, window.nobs):
+        bring_in_bounds(refiner, &refiner.best)
+    refiner.converged = take_steps(refiner, &refiner.best, window.nobs, 0)
+    if fits(refiner, window.nobs, FIT_DEVIATIONS):
         return
 
     start_from_regression(refiner, refiner.rival.ma)
@@ -89,11 +90,11 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
         refiner.converged = rival_converged
 
 
-cdef bint fits(const Refiner* refiner, Py_ssize_t nobs) noexcept nogil:
+cdef bint fits(const Refiner* refiner, Py_ssize_t nobs, double deviations) noexcept nogil:
     """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom."""
     cdef const LongAR* target = refiner.merit.target
     cdef double nz = max(min(target.order, target.burg.order) - refiner.na - refiner.nc, 0)
-    return nobs * log(refiner.best.variance / target.error) <= nz + FIT_DEVIATIONS * sqrt(2 * nz)
+    return nobs * log(refiner.best.variance / target.error) <= nz + deviations * sqrt(2 * nz)
 
 
 cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
@@ -104,12 +105,17 @@ cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
     return vec.dot(h + nz, h + nz, length - nz) <= TAIL_SHARE * vec.dot(h, h, nz)
 
 
-cdef void start_from_three_steps(Refiner* refiner, double* ma) noexcept nogil:
+cdef void start_from_three_steps(Refiner* refiner, Candidate* start, Py_ssize_t nobs) noexcept nogil:
+    """The corrections find roots, which is slow, so they are made only if the start is poor without them."""
     cdef const LongAR* target = refiner.merit.target
-    cdef Py_ssize_t size = refiner.na + refiner.nc
+    cdef Py_ssize_t size = refiner.na + refiner.nc, nz = min(target.order - size, size + START_NZ)
     cdef double sigma2
-    fit_three_steps(&refiner.start, target.r, min(target.order - size, size + START_NZ), refiner.rule, 1)
-    find_ma(&refiner.start, ma, &sigma2, 1e-3)
+    rough_ma(&refiner.start, start.ma, target.r, nz, refiner.rule, START_RESIDUAL)
+    evaluate(&refiner.merit, start)
+    if not fits(refiner, nobs, START_DEVIATIONS):
+        fit_three_steps(&refiner.start, target.r, nz, refiner.rule, 1)
+        find_ma(&refiner.start, start.ma, &sigma2, START_RESIDUAL)
+        bring_in_bounds(refiner, start)
 
 
 cdef void start_from_regression(Refiner* refiner, double* ma) noexcept nogil:
@@ -153,10 +159,14 @@ cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil
 
 
 cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil:
-    """Levenberg-Marquardt steps on C, each taken only if V falls."""
+    bring_in_bounds(refiner, current)
+    return take_steps(refiner, current, nobs, 0)
+
+
+cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil:
+    """Levenberg-Marquardt steps on C, each taken only if V falls. Returns whether they came to rest."""
     cdef double promised, gain, damping = 1e-3
     cdef bint moved = True
-    bring_in_bounds(refiner, current)
     for _ in range(MOST_TRIALS):
         if moved and not (current.variance < INFINITY and differentiate(&refiner.merit, current)):
             return False
@@ -172,6 +182,8 @@ cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcep
             damping = 6 * damping + 0.02
             continue
         current[0], refiner.trial = refiner.trial, current[0]
+        if nobs * gain < 2 * last_gain * current.variance and fabs(gain - promised) < 0.3 * promised:
+            return True
         if gain > 0.6 * promised:
             damping /= 5
         elif gain < 0.25 * promised:

@@ -28,3 +28,7 @@ cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil
 cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil
+# One pass without the corrections, for a start: C is stable, but only roughly the method's.
+cdef void rough_ma(
+    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule, double tolerance
+) noexcept nogil

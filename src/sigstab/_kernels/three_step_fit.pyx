@@ -97,3 +97,19 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
     divide(ma, ma, nc, gain)
     sigma2[0] = gain * gain
     return status
+
+
+cdef void rough_ma(
+    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule, double tolerance
+) noexcept nogil:
+    """W22 is built from B^2, so it is definite even where B dips below zero. And on such a B, Wilson's
+    iteration leaves the last stable factor that it reached.
+    """
+    fit_step_one(fit, r, nz, ALL_LAGS)
+    find_numerator(&fit.step)
+    start_sweep(&fit.step, nz)
+    sweep(fit, nz, rule)
+    fit_ar_to_theta(&fit.step)
+    find_numerator(&fit.step)
+    spectral_factor(&fit.factorizer, ma, fit.step.numerator, fit.step.nc, tolerance)
+    divide(ma, ma, fit.step.nc, ma[0])
