@@ -25,7 +25,7 @@ def test_an_installed_copy_runs_the_main_job(form, request, environment):
     if form != "git":
         url = getattr(request.getfixturevalue("distributions"), form).as_uri()
     elif (ROOT / ".git").exists():
-        url = f"git+{ROOT.as_uri()}"
+        url = ROOT.as_uri().replace("file://", "git+file://localhost")  # older pips demand a host
     else:
         pytest.skip("not a git checkout")
     environment.install(f"sigstab[cli] @ {url}")

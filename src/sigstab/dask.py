@@ -4,7 +4,7 @@ import bisect
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -179,8 +179,8 @@ class LazyEstimate(DaskMethodsMixin):
         chunks = (self._sizes, *((size,) for size in (*self.shape[1:], *coefficients)))
         corner = (0,) * (len(chunks) - 1)
         take = partial(_field, name=field)
-        tasks = {(name, part, *corner): (take, key) for part, key in enumerate(self.__dask_keys__())}
-        graph = HighLevelGraph.from_collections(name, tasks, dependencies=[self])
+        tasks: Any = {(name, part, *corner): (take, key) for part, key in enumerate(self.__dask_keys__())}
+        graph = HighLevelGraph.from_collections(name, tasks, dependencies=[cast(Any, self)])
         return da.Array(graph, name, chunks, dtype)
 
     ar = property(lambda self: self._array("ar", np.float64, self._order[0] + 1))

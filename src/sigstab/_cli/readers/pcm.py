@@ -25,7 +25,7 @@ class SampleFormat(NamedTuple):
         words[:, : self.size] = digits if self.order == ">" else digits[:, ::-1]
         if self.kind == "u":
             words[:, 0] ^= 0x80
-        return np.multiply(words.view(">i8").ravel(), 2.0**-63, dtype=np.float64)
+        return words.view(">i8").ravel().astype(np.float64) * 2.0**-63
 
 
 PCM_FORMATS = {"s8": SampleFormat("s", 1, "<"), "u8": SampleFormat("u", 1, "<")} | {

@@ -61,7 +61,7 @@ def is_named_axis(column: Column, values: FloatArray) -> bool:
     words = _column_words(column)
     hinted = _hints_at_time(words) or any(w in _INDEX_WORDS or _INDEX_NAME.fullmatch(w) for w in words)
     steps = _steps(values[np.isfinite(values)])
-    return hinted and bool(steps.any()) and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.98
+    return bool(hinted and steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.98)
 
 
 def _hints_at_time(words: Sequence[str]) -> bool:
