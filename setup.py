@@ -15,6 +15,7 @@ SOURCES = Path("src")
 KERNELS = SOURCES / "sigstab" / "_kernels"
 CHECKED = os.environ.get("SIGSTAB_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+UNROLLING = ["-fpeel-loops", "--param=max-completely-peeled-insns=1500"]
 
 
 class BuildKernels(build_ext):
@@ -27,7 +28,7 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type == "msvc":
             extension.extra_compile_args = ["/fp:precise"]
         else:
-            tuning = ["-O1", "-g", *SANITIZERS] if CHECKED else ["-O2", "-g0"]
+            tuning = ["-O1", "-g", *SANITIZERS] if CHECKED else ["-O2", "-g0", *UNROLLING]
             extension.extra_compile_args = ["-ffp-contract=off", "-fno-math-errno", *tuning]
             extension.extra_link_args = SANITIZERS if CHECKED else []
         super().build_extension(extension)

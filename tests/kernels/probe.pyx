@@ -23,6 +23,16 @@ def dot(x, y):
     return vec.dot(doubles(x), doubles(y), len(x))
 
 
+def dot_three(x, u, v, w):
+    cdef double[3] sums
+    vec.dot_three(sums, doubles(x), doubles(u), doubles(v), doubles(w), len(x))
+    return sums
+
+
+def add_two_and_dot(y, f, u, g, v, x):
+    return vec.add_two_and_dot(doubles(y), f, doubles(u), g, doubles(v), doubles(x), len(y))
+
+
 def reverse_dot(x, y):
     return vec.reverse_dot(doubles(x), doubles(y), len(x))
 
@@ -71,7 +81,9 @@ def merit(long_ar, r, error, Py_ssize_t na, ma):
         reserve_candidate(&candidate, &arena, na, nc, order)
         if first_pass:
             _memory = allocate(&arena)
-    target.order, target.ar, target.r, target.error = order, doubles(long_ar), doubles(r), error
+    reversed_r = r[order::-1].copy()
+    target.order, target.ar, target.error = order, doubles(long_ar), error
+    target.reversed_r = doubles(reversed_r)
     work.target = &target
     candidate.ma = doubles(ma)
     evaluate(&work, &candidate)

@@ -24,6 +24,7 @@ def test_sums(probe):
     for x, y, out in vectors(3):
         assert probe.dot(x, y) == x @ y
         assert probe.reverse_dot(x, y) == x @ y[::-1]
+        assert probe.dot_three(x, x, y, out) == [x @ x, x @ y, x @ out]
         assert probe.subtract_level(out, x, 3) == (x - 3).sum()
         assert_array_equal(out, x - 3)
 
@@ -35,6 +36,9 @@ def test_updates(probe):
         assert_array_equal(y, expected)
         probe.add_two_scaled(y, 3, u, -5, v)
         assert_array_equal(y, expected + 3 * u - 5 * v)
+        if len(y) % 4 == 0:
+            assert probe.add_two_and_dot(y, -3, u, 5, v, u) == expected @ u
+            assert_array_equal(y, expected)
 
 
 def test_reflections(probe):
@@ -46,7 +50,7 @@ def test_reflections(probe):
 
 
 def test_subtract_outer(probe):
-    for (column,) in vectors(1):
+    for (column,) in list(vectors(1))[::2]:
         row = np.arange(4.0 * (1 + len(column) % 5))
         matrix = np.ones((len(column), len(row)))
         probe.subtract_outer(matrix, column, row)

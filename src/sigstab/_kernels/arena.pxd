@@ -4,6 +4,7 @@
 # which only adds up the sizes, and again after allocate().
 
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
+from libc.string cimport memset
 
 
 cdef extern from *:
@@ -50,6 +51,13 @@ cdef inline void* take_bytes(Arena* arena, long long size) noexcept nogil:
 
 cdef inline double* take(Arena* arena, long long count) noexcept nogil:
     return <double*>take_bytes(arena, count * <long long>sizeof(double))
+
+
+cdef inline double* take_zeros(Arena* arena, long long count) noexcept nogil:
+    cdef double* buffer = take(arena, count)
+    if buffer != NULL:
+        memset(buffer, 0, count * sizeof(double))
+    return buffer
 
 
 cdef inline Py_ssize_t* take_indices(Arena* arena, long long count) noexcept nogil:

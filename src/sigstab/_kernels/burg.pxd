@@ -12,9 +12,11 @@ cdef struct Burg:
     double* ar
     double error  # prediction error over the power of the window
 
-    # From lag sums
+    # From lag sums. Every buffer ends in zeros, so that the loops can run over whole vectors.
     double* g
     double* s  # reversed, so that it grows at its end
+    double* reversed_ar  # ends at entry max_order + 1
+    double* covariances  # of the model, over r_0: from lag max_order down, set as far as its order
     double* head  # y_max_order .. y_0
     double* tail  # the last max_order + 1 samples
     double energy  # a . g

@@ -19,9 +19,9 @@ f and b are filtered from the samples, one run of present samples at a time.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 
-from sigstab._kernels.arena cimport take
+from sigstab._kernels.arena cimport take, take_zeros
 from sigstab._kernels.reflection cimport step_up
-from sigstab._kernels.vector cimport clear, copy, vec
+from sigstab._kernels.vector cimport clear, copy, padded, vec
 from sigstab._kernels.window cimport abandoned, has_gaps, need_lags, need_samples, read_samples
 
 # From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
@@ -30,16 +30,19 @@ cdef double LEAST_ERROR_FROM_SUMS = 1e-11
 cdef double LEAST_ERROR = 1e-28
 # Between gaps, an order that rests on fewer error terms does more harm than good.
 cdef Py_ssize_t LEAST_TERMS = 50
+cdef Py_ssize_t PADDING = 5
 
 
 cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
     burg.max_order = max_order
     burg.reflection = take(arena, max_order)
-    burg.ar = take(arena, max_order + 1)
-    burg.g = take(arena, max_order + 1)
-    burg.s = take(arena, max_order + 1)
-    burg.head = take(arena, max_order + 1)
-    burg.tail = take(arena, max_order + 1)
+    burg.ar = take_zeros(arena, max_order + PADDING)
+    burg.g = take_zeros(arena, max_order + PADDING)
+    burg.s = take_zeros(arena, max_order + PADDING)
+    burg.reversed_ar = take_zeros(arena, max_order + PADDING)
+    burg.covariances = take_zeros(arena, max_order + PADDING)
+    burg.head = take_zeros(arena, max_order + PADDING)
+    burg.tail = take_zeros(arena, max_order + PADDING)
     burg.forward = take(arena, length)
     burg.backward = take(arena, length)
 
@@ -53,6 +56,12 @@ cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
     burg.on_lattice = False
     read_samples(window, burg.head, edge - 1, edge, -1)
     read_samples(window, burg.tail, window.length - edge, edge, 1)
+    # The padding too: a window that overflowed may have left NaN in it.
+    clear(burg.g, burg.max_order + PADDING)
+    clear(burg.s, burg.max_order + PADDING)
+    clear(burg.reversed_ar, burg.max_order + PADDING)
+    clear(burg.covariances, burg.max_order)
+    burg.reversed_ar[edge] = burg.covariances[burg.max_order] = 1
     burg.energy = burg.g[0] = 2 * window.products[0]
 
 
@@ -61,7 +70,7 @@ cdef inline void forget_model(Burg* burg) noexcept nogil:
     burg.exhausted = False
     burg.error = 1
     clear(burg.reflection, burg.max_order)
-    clear(burg.ar, burg.max_order + 1)
+    clear(burg.ar, burg.max_order + PADDING)
     burg.ar[0] = 1
 
 
@@ -90,35 +99,40 @@ cdef inline void append_reflection(Burg* burg, double k) noexcept nogil:
     burg.reflection[burg.order] = k
     burg.order += 1
     burg.error *= (1 - k) * (1 + k)
-    vec.mirror_step(burg.ar, k, burg.order + 1)
 
 
 cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
     """Returns whether the result can be trusted."""
     cdef double* a = burg.ar
-    cdef double k, forward, backward
+    cdef double* g = burg.g
+    cdef double* b  # [0, reversed(a)]
+    cdef double* r  # r_m .. r_0
     cdef const double* h
     cdef const double* t
-    cdef Py_ssize_t m
+    cdef double[3] sums
+    cdef double k, newest, forward, backward, energy = burg.energy
+    cdef Py_ssize_t m, n, start
     need_lags(window, order)
+    vec.add_scaled(burg.s + burg.order + 1, 2, window.products + burg.order + 1, order - burg.order)
     for m in range(burg.order, order):
-        h = burg.head + burg.max_order - m
-        t = burg.tail + burg.max_order - m
-        vec.add_two_scaled(burg.s, -h[0], h + 1, -t[0], t + 1, m)
-        burg.s[m] = 2 * window.products[m + 1]
+        n, start = padded(m + 2), burg.max_order - m
+        b, r, h, t = burg.reversed_ar + start, burg.covariances + start, burg.head + start, burg.tail + start
+        newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
         # The two errors at the edges leave the sums at the next order.
-        forward = vec.dot(h, a, m + 1)
-        backward = vec.dot(t, a, m + 1)
-        vec.add_two_scaled(burg.g, -forward, h, -backward, t, m + 1)
-        burg.g[m + 1] = vec.reverse_dot(burg.s, a, m + 1)
-        burg.energy -= forward * forward + backward * backward
-        k = -vec.reverse_dot(a, burg.g + 1, m + 1) / burg.energy
-        if not (burg.energy > 0 and fabs(k) < 1):
+        vec.dot_three(sums, a, h, t, r - 1, n)
+        forward, backward = sums[0], sums[1]
+        energy -= forward * forward + backward * backward
+        k = -(vec.add_two_and_dot(g, -forward, h, -backward, t, b, n) + newest) / energy
+        if not (energy > 0 and fabs(k) < 1):
             return False
+        g[m + 1] = newest
+        (r - 1)[0] = -k * burg.error - sums[2]
         append_reflection(burg, k)
-        vec.mirror_step(burg.g, k, m + 2)
-        burg.energy *= (1 - k) * (1 + k)
-    return burg.energy > LEAST_ERROR_FROM_SUMS * window.products[0] * vec.dot(a, a, burg.order + 1)
+        vec.lattice_step(a, b, k, n)
+        vec.mirror_step(g, k, m + 2)
+        energy *= (1 - k) * (1 + k)
+    burg.energy = energy
+    return energy > LEAST_ERROR_FROM_SUMS * window.products[0] * vec.dot(a, a, burg.order + 1)
 
 
 cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
@@ -157,3 +171,4 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
         if count > 0:
             vec.lattice_step(f + start, b + start, k, count)
     append_reflection(burg, k)
+    vec.mirror_step(burg.ar, k, m + 1)

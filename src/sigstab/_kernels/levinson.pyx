@@ -6,28 +6,49 @@
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arrays cimport doubles, new_like
 from sigstab._kernels.interrupt cimport allow_interrupt
-from sigstab._kernels.vector cimport clear, vec
+from sigstab._kernels.precision cimport add_mirror
+from sigstab._kernels.vector cimport SHORT, clear, vec
 
 cnp.import_array()
 
 
 cdef Py_ssize_t levinson(double* a, double* k, double* error, const double* r, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t m
-    cdef double reflection
     clear(a, n + 1)
     clear(k, n)
     a[0] = 1
     error[0] = r[0]
-    for m in range(n):
-        reflection = -vec.reverse_dot(a, r + 1, m + 1) / error[0]
-        if not fabs(reflection) < 1:
+    # A loop of fixed length unrolls, and the loops inside it then do too.
+    for m in range(SHORT):
+        if m == n or not raise_order(a, k, error, r, m):
             return m
-        k[m] = reflection + 0.0
-        vec.mirror_step(a, reflection, m + 2)
-        error[0] *= (1 - reflection) * (1 + reflection)
+    for m in range(SHORT, n):
+        if not raise_order(a, k, error, r, m):
+            return m
     return n
+
+
+cdef inline bint raise_order(double* a, double* k, double* error, const double* r, Py_ssize_t m) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double miss = r[m + 1]
+    if m < SHORT:
+        for i in range(1, m + 1):
+            miss += a[i] * r[m + 1 - i]
+    else:
+        miss += vec.reverse_dot(a + 1, r + 1, m)
+    cdef double reflection = 0 - miss / error[0]
+    if not fabs(reflection) < 1:
+        return False
+    k[m] = a[m + 1] = reflection
+    error[0] *= (1 - reflection) * (1 + reflection)
+    if m >= SHORT:
+        vec.mirror_step(a + 1, reflection, m)
+    elif m > 0:
+        add_mirror(a + 1, reflection, m - 1)
+    return True
 
 
 cdef void reflection_to_covariances(double* r, const double* k, Py_ssize_t n, double* work) noexcept nogil:

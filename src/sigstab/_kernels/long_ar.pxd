@@ -8,6 +8,7 @@ cdef struct LongAR:
     Py_ssize_t order
     double* ar
     double* r
+    double* reversed_r
     double error
     bint floored  # white noise was added to keep r within the range of float64
 

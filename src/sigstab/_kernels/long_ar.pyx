@@ -7,6 +7,7 @@ positive definite, and they lose no data to a taper. Call start_burg on model.bu
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.burg cimport advance_burg, burg_model, reserve_burg
 from sigstab._kernels.levinson cimport levinson, reflection_to_covariances
+from sigstab._kernels.sequences cimport reverse
 from sigstab._kernels.vector cimport vec
 from sigstab._kernels.window cimport has_gaps, sample_covariances
 
@@ -17,6 +18,7 @@ cdef double FLOOR = 1e-13
 cdef void reserve_long_ar(LongAR* model, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
     model.ar = take(arena, max_order + 1)
     model.r = take(arena, max_order + 1)
+    model.reversed_r = take(arena, max_order + 1)
     model.reflection = take(arena, max_order)
     model.scratch = take(arena, 2 * (max_order + 1))
     reserve_burg(&model.burg, arena, max_order, length)
@@ -32,11 +34,15 @@ cdef void fit_long_ar(LongAR* model, Window* window, Py_ssize_t order, Py_ssize_
         from_covariances(model)
     else:
         model.error = burg_model(&model.burg, model.ar, order)
-        reflection_to_covariances(model.r, model.burg.reflection, order, model.scratch)
+        if model.burg.on_lattice:
+            reflection_to_covariances(model.r, model.burg.reflection, order, model.scratch)
+        else:
+            reverse(model.r, model.burg.covariances + model.burg.max_order - order, order + 1)
     if model.error < FLOOR * vec.dot(model.ar, model.ar, order + 1):
         model.floored = True
         model.r[0] += FLOOR * order
         from_covariances(model)
+    reverse(model.reversed_r, model.r, order + 1)
 
 
 cdef void from_covariances(LongAR* model) noexcept nogil:

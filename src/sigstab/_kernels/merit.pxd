@@ -9,6 +9,7 @@ cdef struct Candidate:
     double* covariances  # of y / C, to lag max(na, nc)
 
     # Kept for the derivatives
+    double* reflection  # of A
     double* response  # h, after nc zeros
     double* divided  # r / C(1/z), from lag K + nc down to 0
     double* boundary  # the factors of G
@@ -30,8 +31,7 @@ cdef struct Merit:
     double* af
     double* phi
     double* cross
-    double* coupling
-    double* ar_block
+    double* backward
     double* rows
     double* scratch
 

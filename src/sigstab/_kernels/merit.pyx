@@ -17,13 +17,13 @@ Dividing again gives the covariances of y / C^2, and from them every derivative.
 
 from libc.math cimport INFINITY, fabs
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arena cimport take, take_indices
-from sigstab._kernels.coefficients cimport scale_zeros
-from sigstab._kernels.dense cimport ldl_factor, ldl_forward, lu_factor, lu_solve
+from sigstab._kernels.dense cimport lu_factor, lu_solve
 from sigstab._kernels.levinson cimport levinson
-from sigstab._kernels.reflection cimport step_down
+from sigstab._kernels.precision cimport add_mirror
 from sigstab._kernels.sequences cimport convolve, extend_evenly, reverse
-from sigstab._kernels.vector cimport clear, copy, vec
+from sigstab._kernels.vector cimport clear, copy, padded, short_dot, vec
 
 # Nearer the circle than this, a zero resolves nothing that K lags can show, and V loses its digits.
 cdef double ZERO_RADIUS = 0.999
@@ -37,6 +37,7 @@ cdef void reserve_candidate(
     candidate.ma = take(arena, nc + 1)
     candidate.ar = take(arena, na + 1)
     candidate.covariances = take(arena, max(na, nc) + 1)
+    candidate.reflection = take(arena, na)
     candidate.response = take(arena, max_order + 1 + 2 * nc)
     candidate.divided = take(arena, max_order + 1 + nc)
     candidate.boundary = take(arena, nc * nc)
@@ -55,42 +56,61 @@ cdef void reserve_merit(
     merit.f = take(arena, 2 * na + 3 * nc + 1)
     merit.af = take(arena, na + 2 * nc)
     merit.phi = take(arena, 2 * nc + 1)
-    merit.cross = take(arena, na + nc)
-    merit.coupling = take(arena, nc * na)
-    merit.ar_block = take(arena, na * na)
+    merit.cross = take(arena, na + nc + 4)
+    merit.backward = take(arena, na + nc + 4)
     merit.rows = take(arena, (2 * nc + 1) * (2 * nc + 1))
     merit.scratch = take(arena, na + 3 * nc + 2)
 
 
 cdef void evaluate(Merit* merit, Candidate* candidate) noexcept nogil:
     """Fill in the candidate from its C."""
-    cdef Py_ssize_t na = merit.na, nc = merit.nc, order = merit.target.order
+    if merit.nc == 1:
+        evaluate_for(merit, candidate, 1)
+    elif merit.nc == 2:
+        evaluate_for(merit, candidate, 2)
+    elif merit.nc == 3:
+        evaluate_for(merit, candidate, 3)
+    elif merit.nc == 4:
+        evaluate_for(merit, candidate, 4)
+    else:
+        evaluate_for(merit, candidate, merit.nc)
+
+
+cdef inline void evaluate_for(Merit* merit, Candidate* candidate, Py_ssize_t nc) noexcept nogil:
+    cdef Py_ssize_t na = merit.na, order = merit.target.order
     cdef double* f = candidate.covariances
     cdef double variance = 0
     candidate.variance = INFINITY
-    if not (zeros_in_bounds(merit, candidate.ma) and factor_boundary(merit, candidate)):
+    if not (zeros_in_bounds(candidate.ma, nc, merit.scratch) and factor_boundary(merit, candidate, nc)):
         return
-    reverse(candidate.divided + nc, merit.target.r, order + 1)
-    divide_downwards(merit, candidate, candidate.divided)
+    copy(candidate.divided + nc, merit.target.reversed_r, order + 1)
+    divide_downwards(merit, candidate, candidate.divided, nc)
     reverse(f, candidate.divided + nc + order - max(na, nc), max(na, nc) + 1)
     if not divide_evenly(f, max(na, nc), candidate.ma, nc, merit.rows):
         return
-    if levinson(candidate.ar, merit.scratch, &variance, f, na) < na:
+    if levinson(candidate.ar, candidate.reflection, &variance, f, na) < na:
         return
+    cdef double rounding = RESOLUTION * f[0] * vec.dot(candidate.ar, candidate.ar, na + 1)
     # No model predicts y better than A_K does.
-    if variance > max(RESOLUTION * f[0] * vec.dot(candidate.ar, candidate.ar, na + 1), 0.99 * merit.target.error):
+    if variance > max(rounding, 0.99 * merit.target.error):
         candidate.variance = variance
 
 
-cdef inline bint zeros_in_bounds(Merit* merit, const double* c) noexcept nogil:
-    cdef Py_ssize_t nc = merit.nc
-    cdef double* scaled = merit.scratch
-    scale_zeros(scaled, c, nc, 1 / ZERO_RADIUS)
-    return step_down(scaled + nc + 1, scaled, nc, scaled + 2 * nc + 1)
+cdef inline bint zeros_in_bounds(const double* c, Py_ssize_t nc, double* row) noexcept nogil:
+    cdef Py_ssize_t m
+    cdef double power = 1
+    for m in range(nc + 1):
+        row[m] = c[m] * power
+        power *= 1 / ZERO_RADIUS
+    for m in range(nc, 0, -1):
+        if not fabs(row[m]) < row[0]:
+            return False
+        add_mirror(row, -row[m] / row[0], m)
+    return True
 
 
-cdef inline bint factor_boundary(Merit* merit, Candidate* candidate) noexcept nogil:
-    cdef Py_ssize_t m, j, nc = merit.nc, order = merit.target.order
+cdef inline bint factor_boundary(Merit* merit, Candidate* candidate, Py_ssize_t nc) noexcept nogil:
+    cdef Py_ssize_t m, j, order = merit.target.order
     cdef double* h = candidate.response + nc
     cdef double* diagonals = merit.scratch
     clear(candidate.response, order + 1 + 2 * nc)
@@ -103,9 +123,11 @@ cdef inline bint factor_boundary(Merit* merit, Candidate* candidate) noexcept no
     return lu_factor(candidate.boundary, candidate.pivots, nc)
 
 
-cdef void divide_downwards(Merit* merit, const Candidate* candidate, double* w) noexcept nogil:
+cdef inline void divide_downwards(
+    Merit* merit, const Candidate* candidate, double* w, Py_ssize_t nc
+) noexcept nogil:
     """w / C(1/z) in place, for w stored from lag K + nc down to 0. The first nc entries need not be set."""
-    cdef Py_ssize_t j, nc = merit.nc, order = merit.target.order
+    cdef Py_ssize_t j, order = merit.target.order
     cdef const double* h = candidate.response + nc
     cdef double* s = merit.scratch
     clear(w, nc)
@@ -118,14 +140,16 @@ cdef void divide_downwards(Merit* merit, const Candidate* candidate, double* w) 
         vec.add_scaled(w, -s[nc - 1], h - (nc - 1), order + 1 + nc)
 
 
-cdef bint divide_evenly(double* f, Py_ssize_t lag, const double* c, Py_ssize_t n, double* rows) noexcept nogil:
+cdef inline bint divide_evenly(
+    double* f, Py_ssize_t lag, const double* c, Py_ssize_t n, double* rows
+) noexcept nogil:
     """Replace w_0 .. w_lag by the even f with sum of c_i f_(k-i) = w_k; lag >= n. False if C is unstable.
 
-    Equation n - k has the coefficients of equation k reversed, so C and w step down together.
+    C is monic. Equation n - k has the coefficients of equation k reversed, so C and w step down together.
     """
     cdef Py_ssize_t m, i
     cdef double* row
-    cdef double k, front, back, total
+    cdef double k, front, total
     copy(rows + n * (n + 1), c, n + 1)
     for m in range(n, 0, -1):
         row = rows + m * (n + 1)
@@ -137,48 +161,66 @@ cdef bint divide_evenly(double* f, Py_ssize_t lag, const double* c, Py_ssize_t n
         for i in range(1, m):
             (row - n - 1)[i] = row[i] - k * row[m - i]
         f[0] -= k * f[m]
-        for i in range(1, m // 2 + 1):
-            front, back = f[i], f[m - i]
-            f[i], f[m - i] = front - k * back, back - k * front
+        if m > 1:
+            add_mirror(f + 1, -k, m - 2)
     f[0] /= rows[0]
-    for m in range(1, lag + 1):
-        row = rows + min(m, n) * (n + 1)
+    for m in range(1, n):
+        row = rows + m * (n + 1)
         total = f[m]
-        for i in range(min(m, n), 0, -1):
+        for i in range(m, 0, -1):
             total -= row[i] * f[m - i]
         f[m] = total * row[0]
+    for m in range(n, lag + 1):
+        total = f[m]
+        for i in range(n, 0, -1):
+            total -= c[i] * f[m - i]
+        f[m] = total
     return True
 
 
 cdef bint differentiate(Merit* merit, const Candidate* candidate) noexcept nogil:
-    """Set the gradient and curvature at an evaluated candidate. False if rounding has swamped them.
+    """Set the gradient and curvature at an evaluated candidate. False if rounding has swamped them."""
+    if merit.nc == 1:
+        return differentiate_for(merit, candidate, 1)
+    if merit.nc == 2:
+        return differentiate_for(merit, candidate, 2)
+    if merit.nc == 3:
+        return differentiate_for(merit, candidate, 3)
+    if merit.nc == 4:
+        return differentiate_for(merit, candidate, 4)
+    return differentiate_for(merit, candidate, merit.nc)
 
-    With e = A y / C, de/da_i = y_(t-i) / C and de/dc_j = -e_(t-j) / C. Their covariances are
+
+cdef inline bint differentiate_for(Merit* merit, const Candidate* candidate, Py_ssize_t nc) noexcept nogil:
+    """With e = A y / C, de/da_i = y_(t-i) / C and de/dc_j = -e_(t-j) / C. Their covariances are
 
         phi_d = cov(e / C at lag d),        cross_d = cov(y / C, e / C at lag d).
     """
-    cdef Py_ssize_t i, j, na = merit.na, nc = merit.nc
+    cdef Py_ssize_t i, j, na = merit.na
     cdef double* f = merit.f + na + nc
     cdef double* phi = merit.phi + nc
-    if not covariances_twice_divided(merit, candidate, f):
+    if not covariances_twice_divided(merit, candidate, f, nc):
         return False
     reverse(merit.scratch, candidate.ar, na + 1)
     vec.correlate(merit.af, merit.scratch, f - na - (nc - 1), na + 1, na + 2 * nc)
     vec.correlate(phi, candidate.ar, merit.af + nc - 1, na + 1, nc + 1)
-    vec.correlate(merit.cross, candidate.ma, merit.af, nc + 1, na + nc - 1)
+    for i in range(na + nc - 1):
+        merit.cross[i] = short_dot(candidate.ma, merit.af + i, nc + 1)
     extend_evenly(phi, nc)
     for j in range(nc):
-        merit.gradient[j] = -vec.dot(candidate.ma, phi - j - 1, nc + 1)
+        merit.gradient[j] = -short_dot(candidate.ma, phi - j - 1, nc + 1)
         for i in range(j + 1):
             merit.curvature[j * nc + i] = phi[j - i]
-    return eliminate_ar(merit, candidate)
+    eliminate_ar(merit, candidate, nc)
+    return True
 
 
-cdef inline bint covariances_twice_divided(Merit* merit, const Candidate* candidate, double* f) noexcept nogil:
-    cdef Py_ssize_t nc = merit.nc, order = merit.target.order
-    cdef Py_ssize_t lag = max(merit.na, nc) + nc
+cdef inline bint covariances_twice_divided(
+    Merit* merit, const Candidate* candidate, double* f, Py_ssize_t nc
+) noexcept nogil:
+    cdef Py_ssize_t order = merit.target.order, lag = max(merit.na, nc) + nc
     copy(merit.divided_twice, candidate.divided, order + 1 + nc)
-    divide_downwards(merit, candidate, merit.divided_twice)
+    divide_downwards(merit, candidate, merit.divided_twice, nc)
     reverse(f, merit.divided_twice + nc + order - lag, lag + 1)
     convolve(merit.ma_squared, candidate.ma, nc, candidate.ma, nc)
     if not divide_evenly(f, lag, merit.ma_squared, 2 * nc, merit.rows):
@@ -187,21 +229,22 @@ cdef inline bint covariances_twice_divided(Merit* merit, const Candidate* candid
     return True
 
 
-cdef inline bint eliminate_ar(Merit* merit, const Candidate* candidate) noexcept nogil:
-    """A follows C, which takes the Schur complement of A's block out of the curvature."""
-    cdef Py_ssize_t i, j, m, na = merit.na, nc = merit.nc
-    cdef double* weighted = merit.scratch
-    cdef double* coupling
-    for j in range(na):
-        reverse(merit.ar_block + j * na, candidate.covariances, j + 1)
-    if ldl_factor(merit.ar_block, na, 0) < na:
-        return False
-    for j in range(nc):
-        coupling = merit.coupling + j * na
-        copy(coupling, merit.cross + nc - 1 - j, na)
-        ldl_forward(merit.ar_block, na, coupling, na)
-        for m in range(na):
-            weighted[m] = coupling[m] * merit.ar_block[m * na + m]
-        for i in range(j + 1):
-            merit.curvature[j * nc + i] -= vec.dot(weighted, merit.coupling + i * na, na)
-    return True
+cdef inline void eliminate_ar(Merit* merit, const Candidate* candidate, Py_ssize_t nc) noexcept nogil:
+    """A follows C, which takes the Schur complement of A's block out of the curvature.
+
+    That block is Toeplitz, so A's own lattice whitens the cross covariances, all their shifts at once.
+    """
+    cdef Py_ssize_t i, j, m, length = merit.na + nc - 1
+    cdef double* forward = merit.cross
+    cdef double k, weighted, error = candidate.covariances[0]
+    clear(forward + length, 4)
+    copy(merit.backward, forward, length + 4)
+    for m in range(merit.na):
+        for j in range(nc):
+            weighted = forward[nc - 1 - j] / error
+            for i in range(j + 1):
+                merit.curvature[j * nc + i] -= weighted * forward[nc - 1 - i]
+        k = candidate.reflection[m]
+        forward += 1
+        vec.lattice_step(forward, merit.backward, k, padded(length - m - 1))
+        error *= (1 - k) * (1 + k)

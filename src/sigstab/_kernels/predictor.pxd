@@ -14,6 +14,7 @@ cdef struct Predictor:
     Py_ssize_t stride
     Py_ssize_t rows  # the rest of S is zero
     Py_ssize_t columns
+    double negligible  # S is dropped when its sum of squares, and so its effect, falls below this
     double log_determinant  # sum of log f over the samples so far
 
     double* saved_row

@@ -15,18 +15,18 @@ and once it is gone v is simply A y / C.
 
 from libc.math cimport log, sqrt
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.ladder cimport pull_back, reserve_ladder, to_ladder
 from sigstab._kernels.vector cimport clear, copy, short_dot, vec
 
-# S changes a prediction in proportion to its square, so below this it changes no digit.
-cdef double NEGLIGIBLE = 1e-18
 cdef double LARGEST_PRODUCT = 1e100
 
 
 cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
     p.na = na
     p.nc = nc
+    p.negligible = 1e-18
     p.size = max(na, nc, 1)
     p.stride = 2 * p.size
     p.ar = take(arena, p.size + 1)
@@ -66,18 +66,21 @@ cdef double next_variance(const Predictor* p) noexcept nogil:
 
 
 cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil:
-    cdef double scale, product = 1
     cdef Py_ssize_t t = 0
     while t < n and (p.columns > 0 or n - t < p.size):
-        scale = observe_one(p, errors + t, y[t])
-        if scales != NULL:
-            scales[t] = scale
-        product *= scale
-        if product > LARGEST_PRODUCT:
-            p.log_determinant += 2 * log(product)
-            product = 1
-        t += 1
-    p.log_determinant += 2 * log(product)
+        # For all but the first samples of a run, S is nc by nc.
+        if not 0 < p.rows == p.columns == p.nc <= 4:
+            t = observe_while_shaped(p, errors, scales, y, t, n, p.rows, p.columns, p.nc)
+        elif p.nc == 1:
+            t = observe_while_shaped(p, errors, scales, y, t, n, 1, 1, 1)
+        elif p.nc == 2:
+            t = observe_while_shaped(p, errors, scales, y, t, n, 2, 2, 2)
+        elif p.nc == 3:
+            t = observe_while_shaped(p, errors, scales, y, t, n, 3, 3, 3)
+        else:
+            t = observe_while_shaped(p, errors, scales, y, t, n, 4, 4, 4)
+        if p.columns > p.rows and (p.columns >= 2 * p.rows or p.rows == p.nc):
+            compress(p)
     if t < n:
         observe_steadily(p, errors + t, y + t, n - t)
     while scales != NULL and t < n:
@@ -85,39 +88,65 @@ cdef void observe(Predictor* p, double* errors, double* scales, const double* y,
         t += 1
 
 
-cdef inline double observe_one(Predictor* p, double* error, double y) noexcept nogil:
-    """Returns sqrt(f)."""
-    cdef Py_ssize_t i, j, columns = p.columns
-    cdef double* first = p.saved_row
-    cdef double* row
-    cdef double d, share, energy = 0, f = next_variance(p), scale = sqrt(f)
-    cdef double inverse = 1 / scale, potter = 1 / (f + scale)
-    error[0] = (y - p.state[0]) * inverse
-    cdef double weighted = error[0] * inverse
-    for i in range(1, p.size + 1):
-        p.state[i - 1] = p.state[i] - p.ar[i] * y + p.ma[i] * weighted
-    if columns == 0:
-        return scale
+cdef inline Py_ssize_t observe_while_shaped(
+    Predictor* p,
+    double* errors,
+    double* scales,
+    const double* y,
+    Py_ssize_t t,
+    Py_ssize_t n,
+    Py_ssize_t rows,
+    Py_ssize_t columns,
+    Py_ssize_t nc,
+) noexcept nogil:
+    """Take samples from t on for as long as S keeps this shape, and return the next t."""
+    cdef double f, scale, product = 1
+    cdef Py_ssize_t rows_left = max(rows - 1, nc) if columns > 0 else 0
+    while t < n and p.rows == rows and p.columns == columns and product < LARGEST_PRODUCT:
+        f = 1 + short_dot(p.spread, p.spread, columns)
+        scale = sqrt(f)
+        errors[t] = update(p, y[t], f, scale, rows, rows_left, columns)
+        if scales != NULL:
+            scales[t] = scale
+        product *= scale
+        t += 1
+        p.rows = rows_left
+        if f - 1 <= p.negligible and energy(p) < p.negligible:
+            p.rows = p.columns = 0
+    p.log_determinant += 2 * log(product)
+    return t
 
+
+cdef inline double update(
+    Predictor* p, double y, double f, double scale, Py_ssize_t rows, Py_ssize_t rows_left, Py_ssize_t columns
+) noexcept nogil:
+    """Returns v / sqrt(f)."""
+    cdef Py_ssize_t i, j, stride = p.stride
+    cdef double* x = p.state
+    cdef double* first = p.saved_row
+    cdef double* row = p.spread
+    cdef double d, share, v = y - x[0], inverse = 1 / scale, potter = 1 / (f + scale), weighted = v / f
     for j in range(columns):
-        first[j] = p.spread[j]
-        row_of(p, p.rows)[j] = 0
-    p.rows = max(p.rows - 1, p.nc)
-    for i in range(1, p.rows + 1):
-        row = row_of(p, i)
-        d = short_dot(row, first, columns)
-        p.state[i - 1] += d * weighted
+        first[j] = row[j]
+        row[rows * stride + j] = 0
+    for i in range(1, rows_left + 1):
+        d = short_dot(row + stride, first, columns)
+        x[i - 1] = x[i] - p.ar[i] * y + (p.ma[i] + d) * weighted
         share = p.ma[i] * inverse + d * potter
         for j in range(columns):
-            (row - p.stride)[j] = row[j] - share * first[j]
-    if f == 1 or p.rows == 0:
-        for i in range(p.rows):
-            energy += short_dot(row_of(p, i), row_of(p, i), columns)
-        if energy < NEGLIGIBLE:
-            p.rows = p.columns = 0
-    if p.columns > p.rows and (p.columns >= 2 * p.rows or p.rows == p.nc):
-        compress(p)
-    return scale
+            row[j] = row[stride + j] - share * first[j]
+        row += stride
+    for i in range(rows_left + 1, p.size + 1):
+        x[i - 1] = x[i] - p.ar[i] * y + p.ma[i] * weighted
+    return v * inverse
+
+
+cdef double energy(const Predictor* p) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(p.rows):
+        total += short_dot(row_of(p, i), row_of(p, i), p.columns)
+    return total
 
 
 cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil:

@@ -7,6 +7,7 @@ Otherwise the descent goes on with all the lags, and if the model still does not
 
 from libc.math cimport INFINITY, fabs, log, sqrt
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.coefficients cimport scale_zeros
 from sigstab._kernels.dense cimport ldl_factor, ldl_solve
@@ -193,7 +194,19 @@ cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, doub
 
 cdef double propose_step(Refiner* refiner, const Candidate* current, double damping) noexcept nogil:
     """Set the trial's C, and return the fall in V that it promises: negative if there is no such step."""
-    cdef Py_ssize_t j, nc = refiner.nc
+    if refiner.nc == 2:
+        return propose_step_for(refiner, current, damping, 2)
+    if refiner.nc == 3:
+        return propose_step_for(refiner, current, damping, 3)
+    if refiner.nc == 4:
+        return propose_step_for(refiner, current, damping, 4)
+    return propose_step_for(refiner, current, damping, refiner.nc)
+
+
+cdef inline double propose_step_for(
+    Refiner* refiner, const Candidate* current, double damping, Py_ssize_t nc
+) noexcept nogil:
+    cdef Py_ssize_t j
     cdef double* step = refiner.step
     cdef double promised = 0
     copy(refiner.matrix, refiner.merit.curvature, nc * nc)

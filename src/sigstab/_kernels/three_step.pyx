@@ -27,7 +27,7 @@ from sigstab._kernels.coefficients cimport self_correlate
 from sigstab._kernels.dense cimport least_squares
 from sigstab._kernels.sequences cimport convolve, extend_evenly, reverse
 from sigstab._kernels.toeplitz cimport reserve_toeplitz, solve_toeplitz
-from sigstab._kernels.vector cimport clear, copy, vec
+from sigstab._kernels.vector cimport clear, copy, padded, vec
 
 cnp.import_array()
 
@@ -37,7 +37,7 @@ cdef void reserve_three_step(
 ) noexcept nogil:
     step.na = na
     step.nc = nc
-    step.width = (na + nc + 2 + 3) // 4 * 4
+    step.width = padded(na + nc + 2)
     step.theta = take_from(arena, -na, na + nc)
     step.ar = take(arena, na + 1)
     step.numerator = take_from(arena, -nc, nc)

@@ -11,9 +11,11 @@
 #if defined(__GNUC__)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
 #else
 #define ALWAYS_INLINE __forceinline
 #define UNROLLED
+#define ROLLED
 #endif
 
 /* Portable: two lanes where the compiler has vector types (SSE2, NEON), otherwise one. */
@@ -35,6 +37,7 @@ static inline double baseline_total(double x) { return x; }
 static inline baseline_pack baseline_load(const double *p) { baseline_pack x; memcpy(&x, p, sizeof x); return x; }
 static inline void baseline_store(double *p, baseline_pack x) { memcpy(p, &x, sizeof x); }
 static inline baseline_pack baseline_add(baseline_pack x, baseline_pack y) { return x + y; }
+static inline baseline_pack baseline_multiply(baseline_pack x, baseline_pack y) { return x * y; }
 static inline baseline_pack baseline_madd(baseline_pack x, baseline_pack y, baseline_pack z) { return x * y + z; }
 static inline double baseline_madd_one(double x, double y, double z) { return x * y + z; }
 #include "vector_body.h"
@@ -66,6 +69,7 @@ typedef __m256d avx2_pack;
 #define avx2_load _mm256_loadu_pd
 #define avx2_store _mm256_storeu_pd
 #define avx2_add _mm256_add_pd
+#define avx2_multiply _mm256_mul_pd
 #define avx2_madd _mm256_fmadd_pd
 #if defined(__GNUC__)
 #define avx2_madd_one __builtin_fma
@@ -90,6 +94,8 @@ static int cpu_has_avx2(void) { return 0; }
 #define CHOOSE_PRIMITIVES(table, use_avx2) \
     do { \
         (table).dot = PRIMITIVE(dot, use_avx2); \
+        (table).dot_three = PRIMITIVE(dot_three, use_avx2); \
+        (table).add_two_and_dot = PRIMITIVE(add_two_and_dot, use_avx2); \
         (table).reverse_dot = PRIMITIVE(reverse_dot, use_avx2); \
         (table).add_two_scaled = PRIMITIVE(add_two_scaled, use_avx2); \
         (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \

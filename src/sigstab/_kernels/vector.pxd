@@ -8,6 +8,10 @@ from libc.string cimport memcpy, memset
 cdef struct Primitives:
     # sum of x[i] y[i]
     double (*dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
+    # sums = (x . u, x . v, x . w)
+    void (*dot_three)(
+        double* sums, const double* x, const double* u, const double* v, const double* w, ptrdiff_t n
+    ) noexcept nogil
     # sum of x[i] y[n - 1 - i]
     double (*reverse_dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
     # y += factor x
@@ -16,7 +20,11 @@ cdef struct Primitives:
     void (*add_two_scaled)(
         double* y, double f, const double* u, double g, const double* v, ptrdiff_t n
     ) noexcept nogil
-    # matrix[i, j] -= column[i] row[j]; the matrix is contiguous and width is a multiple of 4
+    # The same, and then y . x; n is padded
+    double (*add_two_and_dot)(
+        double* y, double f, const double* u, double g, const double* v, const double* x, ptrdiff_t n
+    ) noexcept nogil
+    # matrix[i, j] -= column[i] row[j]; the matrix is contiguous, rows is even and width is padded
     void (*subtract_outer)(
         double* matrix, const double* column, const double* row, ptrdiff_t rows, ptrdiff_t width
     ) noexcept nogil
@@ -35,6 +43,11 @@ cdef struct Primitives:
 
 
 cdef Primitives vec
+
+
+cdef inline Py_ssize_t padded(Py_ssize_t n) noexcept nogil:
+    """Rounded up to whole vectors."""
+    return (n + 3) & ~3
 
 
 cdef inline void copy(double* out, const double* x, Py_ssize_t n) noexcept nogil:

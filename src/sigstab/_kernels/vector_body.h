@@ -10,19 +10,63 @@
 #define load NAME(load)
 #define store NAME(store)
 #define add NAME(add)
+#define multiply NAME(multiply)
 #define madd NAME(madd)
 
-static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
-    pack sum[4] = {splat(0), splat(0), splat(0), splat(0)};
-    double rest = 0;
-    ptrdiff_t i = 0;
-    for (; i + 4 * WIDTH <= n; i += 4 * WIDTH) {
-        UNROLLED for (int j = 0; j < 4; j++)
-            sum[j] = madd(load(x + i + j * WIDTH), load(y + i + j * WIDTH), sum[j]);
+/* sums[j] = x . rows[j]. The last pack overlaps the one before, with the repeated entries masked. */
+static ALWAYS_INLINE TARGET void NAME(dots)(
+    double *sums, const double *x, const double *const *rows, const int count, ptrdiff_t n
+) {
+    static const double ramp[8] = {0, 0, 0, 0, 1, 1, 1, 1};
+    pack sum[4];
+    if (n < WIDTH) {
+        UNROLLED for (int j = 0; j < count; j++) {
+            double rest = 0;
+            for (ptrdiff_t i = 0; i < n; i++) rest += x[i] * rows[j][i];
+            sums[j] = rest;
+        }
+        return;
     }
-    for (; i + WIDTH <= n; i += WIDTH) sum[0] = madd(load(x + i), load(y + i), sum[0]);
-    for (; i < n; i++) rest += x[i] * y[i];
-    return total(add(add(sum[0], sum[1]), add(sum[2], sum[3]))) + rest;
+    ptrdiff_t last = n - WIDTH;
+    pack fresh = multiply(load(x + last), load(ramp + 5 - WIDTH + ((n - 1) & (WIDTH - 1))));
+    UNROLLED for (int j = 0; j < count; j++) sum[j] = multiply(fresh, load(rows[j] + last));
+    ROLLED for (ptrdiff_t i = 0; i < last; i += WIDTH) {
+        pack shared = load(x + i);
+        UNROLLED for (int j = 0; j < count; j++) sum[j] = madd(shared, load(rows[j] + i), sum[j]);
+    }
+    UNROLLED for (int j = 0; j < count; j++) sums[j] = total(sum[j]);
+}
+
+static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
+    double head = 0, rest;
+    if (n >= 8 * WIDTH) {
+        pack sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+        for (; n >= 5 * WIDTH; n -= 4 * WIDTH, x += 4 * WIDTH, y += 4 * WIDTH) {
+            UNROLLED for (int j = 0; j < 4; j++) sum[j] = madd(load(x + j * WIDTH), load(y + j * WIDTH), sum[j]);
+        }
+        head = total(add(add(sum[0], sum[1]), add(sum[2], sum[3])));
+    }
+    NAME(dots)(&rest, x, &y, 1, n);
+    return head + rest;
+}
+
+static TARGET void NAME(dot_three)(
+    double *sums, const double *x, const double *u, const double *v, const double *w, ptrdiff_t n
+) {
+    const double *rows[3] = {u, v, w};
+    NAME(dots)(sums, x, rows, 3, n);
+}
+
+static TARGET double NAME(add_two_and_dot)(
+    double *y, double f, const double *u, double g, const double *v, const double *x, ptrdiff_t n
+) {
+    pack sum = splat(0);
+    for (ptrdiff_t i = 0; i < n; i += WIDTH) {
+        pack updated = madd(splat(g), load(v + i), madd(splat(f), load(u + i), load(y + i)));
+        store(y + i, updated);
+        sum = madd(updated, load(x + i), sum);
+    }
+    return total(sum);
 }
 
 static TARGET double NAME(reverse_dot)(const double *x, const double *y, ptrdiff_t n) {
@@ -55,23 +99,32 @@ static TARGET void NAME(add_two_scaled)(
 static TARGET void NAME(subtract_outer)(
     double *matrix, const double *column, const double *row, ptrdiff_t rows, ptrdiff_t width
 ) {
-    for (ptrdiff_t j = 0; j < width; j += WIDTH) {
-        pack negated = madd(splat(-1), load(row + j), splat(0));
-        double *entry = matrix + j;
-        for (ptrdiff_t i = 0; i < rows; i++, entry += width) store(entry, madd(splat(column[i]), negated, load(entry)));
+    for (ptrdiff_t i = 0; i < rows; i += 2, matrix += 2 * width) {
+        pack upper = splat(-column[i]), lower = splat(-column[i + 1]);
+        for (ptrdiff_t j = 0; j < width; j += WIDTH) {
+            pack shared = load(row + j);
+            store(matrix + j, madd(upper, shared, load(matrix + j)));
+            store(matrix + width + j, madd(lower, shared, load(matrix + width + j)));
+        }
     }
 }
 
 /* The filter's state stays in registers, so that a sample waits for one multiply-add only. */
+static ALWAYS_INLINE TARGET void NAME(all_pole_step)(double *y, double *past, const double *feedback, const int degree) {
+    double sum = *y;
+    UNROLLED for (int i = degree - 1; i >= 0; i--) sum = NAME(madd_one)(feedback[i], past[i], sum);
+    UNROLLED for (int i = degree - 1; i > 0; i--) past[i] = past[i - 1];
+    *y = past[0] = sum;
+}
+
 static ALWAYS_INLINE TARGET void NAME(all_pole_short)(double *y, const double *c, const int degree, ptrdiff_t n) {
     double feedback[8], past[8];
+    ptrdiff_t t = 0;
     UNROLLED for (int i = 0; i < degree; i++) feedback[i] = -c[i + 1], past[i] = 0;
-    for (ptrdiff_t t = 0; t < n; t++) {
-        double sum = y[t];
-        UNROLLED for (int i = degree - 1; i >= 0; i--) sum = NAME(madd_one)(feedback[i], past[i], sum);
-        UNROLLED for (int i = degree - 1; i > 0; i--) past[i] = past[i - 1];
-        y[t] = past[0] = sum;
+    for (; t + degree <= n; t += degree) {
+        UNROLLED for (int i = 0; i < degree; i++) NAME(all_pole_step)(y + t + i, past, feedback, degree);
     }
+    ROLLED for (; t < n; t++) NAME(all_pole_step)(y + t, past, feedback, degree);
 }
 
 static TARGET void NAME(all_pole)(double *y, const double *c, ptrdiff_t degree, ptrdiff_t n) {
@@ -100,7 +153,8 @@ static TARGET void NAME(lattice_step)(double *u, double *v, double k, ptrdiff_t 
 
 static TARGET void NAME(mirror_step)(double *a, double k, ptrdiff_t n) {
     ptrdiff_t low = 0, high = n;
-    for (; high - low >= 2 * WIDTH; low += WIDTH, high -= WIDTH) {
+    /* Where the last two packs overlap, both give the same values. */
+    for (; high - low >= WIDTH; low += WIDTH, high -= WIDTH) {
         pack front = load(a + low), back = load(a + high - WIDTH);
         store(a + low, madd(splat(k), reverse(back), front));
         store(a + high - WIDTH, madd(splat(k), reverse(front), back));
@@ -154,13 +208,19 @@ static ALWAYS_INLINE TARGET void NAME(correlate_tile)(
 
 static TARGET void NAME(correlate)(double *out, const double *x, const double *y, ptrdiff_t n, ptrdiff_t lags) {
     ptrdiff_t k = 0;
-    while (lags - k >= 2 * WIDTH) {
+    while (lags - k >= 3 * WIDTH) {
         ptrdiff_t left = (lags - k) / WIDTH;
         ptrdiff_t packs = left <= 10 ? left : left < 20 ? left / 2 : 10;
 #define TILE(size) case size: NAME(correlate_tile)(out + k, x, y + k, n, size); break
-        switch (packs) { TILE(2); TILE(3); TILE(4); TILE(5); TILE(6); TILE(7); TILE(8); TILE(9); TILE(10); }
+        switch (packs) { TILE(3); TILE(4); TILE(5); TILE(6); TILE(7); TILE(8); TILE(9); TILE(10); }
 #undef TILE
         k += packs * WIDTH;
+    }
+    /* Too few lags to fill the registers: run the packs along the samples instead. */
+    for (; lags >= 4 && lags - k > 1; k += 4) {
+        if (k > lags - 4) k = lags - 4;
+        const double *rows[4] = {y + k, y + k + 1, y + k + 2, y + k + 3};
+        NAME(dots)(out + k, x, rows, 4, n);
     }
     for (; k < lags; k++) out[k] = NAME(dot)(x, y + k, n);
 }
@@ -172,4 +232,5 @@ static TARGET void NAME(correlate)(double *out, const double *x, const double *y
 #undef load
 #undef store
 #undef add
+#undef multiply
 #undef madd
