@@ -19,13 +19,16 @@ from sigstab._kernels.vector cimport clear, copy, vec
 cdef double DIFFERENCE = 1e-5
 # In nats
 cdef double LARGE_GAIN = 0.3
-cdef double ROUGH_GAIN = 1e-3
-cdef double FINAL_GAIN = 1e-10  # for each sample, which leaves about six decimals of a coefficient
-cdef double ROUNDING = 1e-11
+cdef double ROUGH_GAIN = 2e-3
+cdef double FINAL_GAIN = 1e-5
+# Short records cost little, and their fits get compared with printed ones digit by digit.
+cdef double SHORT_RECORD_GAIN = 1e-10
+cdef double ROUNDING = 1e-12
 
 cdef double LEAST_DAMPING = 1e-5
 
 cdef enum:
+    SHORT_RECORD = 400
     MOST_STEPS = 200
     MOST_TRIALS = 12  # along one line
 
@@ -48,8 +51,8 @@ cdef void reserve_climber(
 
 cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
     cdef Py_ssize_t n = climber.likelihood.size
-    cdef double before, promised, length = 0, gain = INFINITY, damping = 1e-3
-    cdef double final_gain = min(FINAL_GAIN * climber.likelihood.window.nobs, ROUGH_GAIN)
+    cdef double before, promised, size, length = 0, gain = INFINITY, damping = 1e-3
+    cdef double enough = FINAL_GAIN if climber.likelihood.window.nobs > SHORT_RECORD else SHORT_RECORD_GAIN
     cdef bint fresh
     climber.misfit = misfit(&climber.likelihood, climber.point, climber.residuals)
     if n == 0 or climber.misfit == INFINITY:
@@ -63,9 +66,11 @@ cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
         promised = vec.dot(climber.slope, climber.slope, n) / 2
         before = climber.misfit
         length = search_line(climber)
-        gain = before - climber.misfit
-        if max(promised, gain) < (final_gain if climber.misfit < to_beat else ROUGH_GAIN):
+        size = max(promised, before - climber.misfit)
+        # Near the top the gains shrink geometrically, which foretells the next.
+        if size < ROUGH_GAIN and (size * min(size / min(gain, 1), 1) < enough or climber.misfit > to_beat):
             return True
+        gain = before - climber.misfit
         if length == 0 and fresh:
             # Not even a short step downhill gains anything: the rest is rounding.
             return True

@@ -25,7 +25,7 @@ cdef void reserve_likelihood(
     likelihood.ma = take(arena, nc + 1)
     likelihood.centred = take(arena, length)
     reserve_predictor(&likelihood.predictor, arena, na, nc)
-    likelihood.predictor.negligible = 1e-13
+    likelihood.predictor.negligible = 1e-12
 
 
 cdef double misfit(Likelihood* likelihood, const double* point, double* residuals) noexcept nogil:

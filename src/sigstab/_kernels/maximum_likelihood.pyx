@@ -16,6 +16,7 @@ from sigstab._kernels.vector cimport copy
 from sigstab._kernels.window cimport need_samples
 
 cdef double SCOUT_RADIUS = 0.9
+cdef double SCOUT_GAIN = 0.2
 # Starts whose coefficients differ by less than this lead to the same peak.
 cdef double SAME_START = 0.03
 # In nats: a start this far behind the best peak is not climbed, unless climbs have gained as much.
@@ -82,7 +83,7 @@ cdef void scout(Maximizer* m, Refiner* refiner, double c1, double c2) noexcept n
     refiner.rival.ma[1] = c1
     if refiner.nc > 1:
         refiner.rival.ma[2] = c2
-    descend(refiner, &refiner.rival, m.climber.likelihood.window.nobs)
+    descend(refiner, &refiner.rival, m.climber.likelihood.window.nobs, SCOUT_GAIN)
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
 

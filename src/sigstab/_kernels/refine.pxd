@@ -31,4 +31,5 @@ cdef void reserve_refiner(
 ) noexcept nogil
 cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil
 # From current.ma, on the target of the last refine. Returns whether the steps came to rest.
-cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil
+# A step that gains less than last_gain nats, and about what it promised, ends the descent early.
+cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil

@@ -14,7 +14,7 @@ from sigstab._kernels.dense cimport ldl_factor, ldl_solve
 from sigstab._kernels.long_ar cimport fit_long_ar
 from sigstab._kernels.merit cimport differentiate, evaluate, reserve_candidate, reserve_merit
 from sigstab._kernels.sequences cimport reverse, set_to_one
-from sigstab._kernels.three_step_fit cimport ALL_LAGS, find_ma, fit_three_steps, reserve_three_step_fit, rough_ma
+from sigstab._kernels.three_step_fit cimport ALL_LAGS, fit_step_one, reserve_three_step_fit, rough_ma
 from sigstab._kernels.vector cimport clear, copy, vec
 
 
@@ -32,9 +32,8 @@ cdef double LEAST_GAIN = 0.01
 cdef double LAST_GAIN = 0.2
 # A model fits if its chi-square is within this many standard deviations of the mean.
 cdef double FIT_DEVIATIONS = 1.5
+cdef double FIRST_DEVIATIONS = 2.5
 cdef double START_DEVIATIONS = 4
-# How closely a start factors its spectrum
-cdef double START_RESIDUAL = 1e-3
 # Lags past nz can add nothing if at most this share of the energy of 1 / C lies beyond them.
 cdef double TAIL_SHARE = 3e-3
 
@@ -76,7 +75,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
     start_from_three_steps(refiner, &refiner.best, window.nobs)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
         refiner.converged = take_steps(refiner, &refiner.best, window.nobs, LAST_GAIN)
-        if fits(refiner, window.nobs, FIT_DEVIATIONS) and later_lags_are_idle(refiner):
+        if fits(refiner, window.nobs, FIRST_DEVIATIONS) and later_lags_are_idle(refiner):
             return
         fit_long_ar(target, window, refiner.full_order, size)
         bring_in_bounds(refiner, &refiner.best)
@@ -85,7 +84,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
         return
 
     start_from_regression(refiner, refiner.rival.ma)
-    rival_converged = descend(refiner, &refiner.rival, window.nobs)
+    rival_converged = descend(refiner, &refiner.rival, window.nobs, 0)
     if refiner.rival.variance < refiner.best.variance:
         refiner.best, refiner.rival = refiner.rival, refiner.best
         refiner.converged = rival_converged
@@ -110,12 +109,12 @@ cdef void start_from_three_steps(Refiner* refiner, Candidate* start, Py_ssize_t 
     """The corrections find roots, which is slow, so they are made only if the start is poor without them."""
     cdef const LongAR* target = refiner.merit.target
     cdef Py_ssize_t size = refiner.na + refiner.nc, nz = min(target.order - size, size + START_NZ)
-    cdef double sigma2
-    rough_ma(&refiner.start, start.ma, target.r, nz, refiner.rule, START_RESIDUAL)
+    fit_step_one(&refiner.start, target.r, nz, ALL_LAGS)
+    rough_ma(&refiner.start, start.ma, nz, refiner.rule, False)
     evaluate(&refiner.merit, start)
     if not fits(refiner, nobs, START_DEVIATIONS):
-        fit_three_steps(&refiner.start, target.r, nz, refiner.rule, 1)
-        find_ma(&refiner.start, start.ma, &sigma2, START_RESIDUAL)
+        fit_step_one(&refiner.start, target.r, nz, ALL_LAGS)
+        rough_ma(&refiner.start, start.ma, nz, refiner.rule, True)
         bring_in_bounds(refiner, start)
 
 
@@ -159,9 +158,9 @@ cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil
     evaluate(&refiner.merit, candidate)
 
 
-cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs) noexcept nogil:
+cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil:
     bring_in_bounds(refiner, current)
-    return take_steps(refiner, current, nobs, 0)
+    return take_steps(refiner, current, nobs, last_gain)
 
 
 cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil:

@@ -28,7 +28,5 @@ cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil
 cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil
-# One pass without the corrections, for a start: C is stable, but only roughly the method's.
-cdef void rough_ma(
-    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule, double tolerance
-) noexcept nogil
+# Steps 2 and 3 after fit_step_one, for a start: A is not corrected, and B only if asked.
+cdef void rough_ma(ThreeStepFit* fit, double* ma, Py_ssize_t nz, LagRule rule, bint corrected) noexcept nogil

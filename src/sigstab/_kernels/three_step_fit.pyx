@@ -24,6 +24,7 @@ from sigstab._kernels.three_step cimport (
 cdef double SPENT = 1e-3
 # A factor that misses its spectrum by more than this is reported.
 cdef double WORST_RESIDUAL = 1e-6
+cdef double ROUGH_RESIDUAL = 1e-3
 
 
 cdef void reserve_three_step_fit(
@@ -99,17 +100,21 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
     return status
 
 
-cdef void rough_ma(
-    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule, double tolerance
-) noexcept nogil:
+cdef void rough_ma(ThreeStepFit* fit, double* ma, Py_ssize_t nz, LagRule rule, bint corrected) noexcept nogil:
     """W22 is built from B^2, so it is definite even where B dips below zero. And on such a B, Wilson's
     iteration leaves the last stable factor that it reached.
     """
-    fit_step_one(fit, r, nz, ALL_LAGS)
-    find_numerator(&fit.step)
+    renew_numerator(fit, corrected)
     start_sweep(&fit.step, nz)
     sweep(fit, nz, rule)
     fit_ar_to_theta(&fit.step)
-    find_numerator(&fit.step)
-    spectral_factor(&fit.factorizer, ma, fit.step.numerator, fit.step.nc, tolerance)
+    renew_numerator(fit, corrected)
+    spectral_factor(&fit.factorizer, ma, fit.step.numerator, fit.step.nc, ROUGH_RESIDUAL)
     divide(ma, ma, fit.step.nc, ma[0])
+
+
+cdef inline void renew_numerator(ThreeStepFit* fit, bint corrected) noexcept nogil:
+    if corrected:
+        correct_numerator(fit)
+    else:
+        find_numerator(&fit.step)
