@@ -162,7 +162,7 @@ class LazyEstimate(DaskMethodsMixin):
     """
 
     __dask_scheduler__ = staticmethod(da.Array.__dask_scheduler__)
-    __dask_optimize__ = None
+    __dask_optimize__ = staticmethod(lambda graph, _keys, **_options: graph)  # Dask 2024 does not take None
 
     def __init__(
         self, graph: Any, name: str, sizes: tuple[int, ...], channels: tuple[int, ...], order: tuple[int, int]
