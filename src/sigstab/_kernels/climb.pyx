@@ -22,7 +22,7 @@ cdef double LARGE_GAIN = 0.3
 cdef double ROUGH_GAIN = 2e-3
 cdef double FINAL_GAIN = 1e-5
 # Short records cost little, and their fits get compared with printed ones digit by digit.
-cdef double SHORT_RECORD_GAIN = 1e-10
+cdef double SHORT_RECORD_GAIN = 1e-13
 cdef double ROUNDING = 1e-12
 
 cdef double LEAST_DAMPING = 1e-5

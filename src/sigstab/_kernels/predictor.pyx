@@ -22,6 +22,9 @@ from sigstab._kernels.vector cimport clear, copy, short_dot, vec
 
 cdef double LARGEST_PRODUCT = 1e100
 
+cdef enum:
+    SMALL = 4
+
 
 cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
     p.na = na
@@ -69,18 +72,16 @@ cdef void observe(Predictor* p, double* errors, double* scales, const double* y,
     cdef Py_ssize_t t = 0
     while t < n and (p.columns > 0 or n - t < p.size):
         # For all but the first samples of a run, S is nc by nc.
-        if not 0 < p.rows == p.columns == p.nc <= 4:
-            t = observe_while_shaped(p, errors, scales, y, t, n, p.rows, p.columns, p.nc)
+        if not 0 < p.rows == p.columns == p.nc <= SMALL:
+            t = observe_once(p, errors, scales, y, t)
         elif p.nc == 1:
-            t = observe_while_shaped(p, errors, scales, y, t, n, 1, 1, 1)
+            t = observe_while_square(p, errors, scales, y, t, n, 1)
         elif p.nc == 2:
-            t = observe_while_shaped(p, errors, scales, y, t, n, 2, 2, 2)
+            t = observe_while_square(p, errors, scales, y, t, n, 2)
         elif p.nc == 3:
-            t = observe_while_shaped(p, errors, scales, y, t, n, 3, 3, 3)
+            t = observe_while_square(p, errors, scales, y, t, n, 3)
         else:
-            t = observe_while_shaped(p, errors, scales, y, t, n, 4, 4, 4)
-        if p.columns > p.rows and (p.columns >= 2 * p.rows or p.rows == p.nc):
-            compress(p)
+            t = observe_while_square(p, errors, scales, y, t, n, 4)
     if t < n:
         observe_steadily(p, errors + t, y + t, n - t)
     while scales != NULL and t < n:
@@ -88,65 +89,90 @@ cdef void observe(Predictor* p, double* errors, double* scales, const double* y,
         t += 1
 
 
-cdef inline Py_ssize_t observe_while_shaped(
-    Predictor* p,
-    double* errors,
-    double* scales,
-    const double* y,
-    Py_ssize_t t,
-    Py_ssize_t n,
-    Py_ssize_t rows,
-    Py_ssize_t columns,
-    Py_ssize_t nc,
+cdef Py_ssize_t observe_once(
+    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t t
 ) noexcept nogil:
-    """Take samples from t on for as long as S keeps this shape, and return the next t."""
-    cdef double f, scale, product = 1
-    cdef Py_ssize_t rows_left = max(rows - 1, nc) if columns > 0 else 0
-    while t < n and p.rows == rows and p.columns == columns and product < LARGEST_PRODUCT:
-        f = 1 + short_dot(p.spread, p.spread, columns)
-        scale = sqrt(f)
-        errors[t] = update(p, y[t], f, scale, rows, rows_left, columns)
+    """Take sample t, and return the next t."""
+    cdef double scale
+    clear(row_of(p, p.rows), p.columns)
+    p.rows = max(p.rows - 1, p.nc) if p.columns > 0 else 0
+    scale = update(p, errors + t, y[t], p.spread, p.stride, p.rows, p.columns, p.saved_row)
+    if scales != NULL:
+        scales[t] = scale
+    p.log_determinant += 2 * log(scale)
+    if p.rows == 0 or has_died_away(p, scale, p.spread, p.stride, p.rows, p.columns):
+        p.rows = p.columns = 0
+    elif p.columns >= 2 * p.rows or p.columns > p.rows == p.nc:
+        compress(p)
+    return t + 1
+
+
+cdef inline Py_ssize_t observe_while_square(
+    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t t, Py_ssize_t n, Py_ssize_t nc
+) noexcept nogil:
+    """The same for many samples, on a copy of S that the compiler can keep in registers."""
+    cdef double[(SMALL + 1) * SMALL] spread
+    cdef double[SMALL] first
+    cdef double scale, product = 1
+    cdef Py_ssize_t i
+    for i in range(nc):
+        copy(spread + i * nc, row_of(p, i), nc)
+    while t < n and p.rows > 0 and product < LARGEST_PRODUCT:
+        clear(spread + nc * nc, nc)
+        scale = update(p, errors + t, y[t], spread, nc, nc, nc, first)
         if scales != NULL:
             scales[t] = scale
         product *= scale
         t += 1
-        p.rows = rows_left
-        if f - 1 <= p.negligible and energy(p) < p.negligible:
+        if has_died_away(p, scale, spread, nc, nc, nc):
             p.rows = p.columns = 0
+    for i in range(nc):
+        copy(row_of(p, i), spread + i * nc, nc)
     p.log_determinant += 2 * log(product)
     return t
 
 
 cdef inline double update(
-    Predictor* p, double y, double f, double scale, Py_ssize_t rows, Py_ssize_t rows_left, Py_ssize_t columns
+    Predictor* p,
+    double* error,
+    double y,
+    double* row,
+    Py_ssize_t stride,
+    Py_ssize_t rows,
+    Py_ssize_t columns,
+    double* first,
 ) noexcept nogil:
-    """Returns v / sqrt(f)."""
-    cdef Py_ssize_t i, j, stride = p.stride
+    """One sample's step of x, and of the S that begins at row and will have these rows. Returns sqrt(f)."""
+    cdef Py_ssize_t i, j
     cdef double* x = p.state
-    cdef double* first = p.saved_row
-    cdef double* row = p.spread
-    cdef double d, share, v = y - x[0], inverse = 1 / scale, potter = 1 / (f + scale), weighted = v / f
+    cdef double f = 1 + short_dot(row, row, columns), scale = sqrt(f)
+    cdef double d, share, inverse = 1 / scale, potter = 1 / (f + scale)
+    error[0] = (y - x[0]) * inverse
+    cdef double weighted = error[0] * inverse
     for j in range(columns):
         first[j] = row[j]
-        row[rows * stride + j] = 0
-    for i in range(1, rows_left + 1):
+    for i in range(1, rows + 1):
         d = short_dot(row + stride, first, columns)
         x[i - 1] = x[i] - p.ar[i] * y + (p.ma[i] + d) * weighted
         share = p.ma[i] * inverse + d * potter
         for j in range(columns):
             row[j] = row[stride + j] - share * first[j]
         row += stride
-    for i in range(rows_left + 1, p.size + 1):
+    for i in range(rows + 1, p.size + 1):
         x[i - 1] = x[i] - p.ar[i] * y + p.ma[i] * weighted
-    return v * inverse
+    return scale
 
 
-cdef double energy(const Predictor* p) noexcept nogil:
-    cdef double total = 0
+cdef inline bint has_died_away(
+    const Predictor* p, double scale, const double* spread, Py_ssize_t stride, Py_ssize_t rows, Py_ssize_t columns
+) noexcept nogil:
+    cdef double energy = 0
     cdef Py_ssize_t i
-    for i in range(p.rows):
-        total += short_dot(row_of(p, i), row_of(p, i), p.columns)
-    return total
+    if scale - 1 > p.negligible:
+        return False
+    for i in range(rows):
+        energy += short_dot(spread + i * stride, spread + i * stride, columns)
+    return energy < p.negligible
 
 
 cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil:

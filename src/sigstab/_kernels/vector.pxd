@@ -67,6 +67,8 @@ cdef inline double short_dot(const double* x, const double* y, Py_ssize_t n) noe
     cdef Py_ssize_t i
     if n >= SHORT:
         return vec.dot(x, y, n)
-    for i in range(n):
+    if n > 0:
+        total = x[0] * y[0]
+    for i in range(1, n):
         total += x[i] * y[i]
     return total
