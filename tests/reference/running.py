@@ -44,4 +44,8 @@ def refusal(*words):
 
 
 def table(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip", dtype={"channel": str})
+    """Numbers go through float(), since some versions of pandas round the last digit."""
+    rows = pd.read_csv(io.StringIO(text), dtype=str)
+    for name in rows.columns.difference(["channel", "status"]):
+        rows[name] = [float(cell) for cell in rows[name]]
+    return rows
