@@ -11,6 +11,7 @@ From there on, substitution is an all-pole filter.
 cimport numpy as cnp
 from libc.math cimport INFINITY, isfinite
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arena cimport allocate, empty_arena, take
 from sigstab._kernels.arrays cimport doubles, new_like
 from sigstab._kernels.coefficients cimport all_finite, largest
@@ -36,14 +37,25 @@ cdef void start_banded(BandedFactor* f, const double* band) noexcept nogil:
 
 
 cdef double next_banded_row(BandedFactor* f, double* column) noexcept nogil:
+    if f.bandwidth == 4:
+        return next_row_for(f, column, 4)
+    if f.bandwidth == 6:
+        return next_row_for(f, column, 6)
+    if f.bandwidth == 8:
+        return next_row_for(f, column, 8)
+    return next_row_for(f, column, f.bandwidth)
+
+
+cdef inline double next_row_for(BandedFactor* f, double* column, Py_ssize_t bandwidth) noexcept nogil:
     cdef double* u = f.u
     cdef double* v = f.v
-    cdef double pivot = u[0], inverse = 1 / pivot, k = -v[1] * inverse
+    cdef double upper, lower, pivot = u[0], inverse = 1 / pivot, k = -v[1] * inverse
     cdef Py_ssize_t i
     u[0] += k * v[1]
-    for i in range(1, f.bandwidth + 1):
-        column[i - 1] = u[i] * inverse
-        u[i], v[i] = u[i] + k * v[i + 1], v[i + 1] + k * u[i]
+    for i in range(1, bandwidth + 1):
+        upper, lower = u[i], v[i + 1]
+        column[i - 1] = upper * inverse
+        u[i], v[i] = upper + k * lower, lower + k * upper
     return pivot
 
 

@@ -48,20 +48,17 @@ cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_
 
 
 cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
-    cdef Py_ssize_t edge = burg.max_order + 1
     if has_gaps(window):
         start_lattice(burg, window)
         return
     forget_model(burg)
     burg.on_lattice = False
-    read_samples(window, burg.head, edge - 1, edge, -1)
-    read_samples(window, burg.tail, window.length - edge, edge, 1)
     # The padding too: a window that overflowed may have left NaN in it.
     clear(burg.g, burg.max_order + PADDING)
     clear(burg.s, burg.max_order + PADDING)
     clear(burg.reversed_ar, burg.max_order + PADDING)
     clear(burg.covariances, burg.max_order)
-    burg.reversed_ar[edge] = burg.covariances[burg.max_order] = 1
+    burg.reversed_ar[burg.max_order + 1] = burg.covariances[burg.max_order] = 1
     burg.energy = burg.g[0] = 2 * window.products[0]
 
 
@@ -113,6 +110,8 @@ cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexce
     cdef double k, newest, forward, backward, energy = burg.energy
     cdef Py_ssize_t m, n, start
     need_lags(window, order)
+    read_samples(window, burg.head + burg.max_order - order, order, order + 1, -1)
+    read_samples(window, burg.tail + burg.max_order - order, window.length - 1 - order, order + 1, 1)
     vec.add_scaled(burg.s + burg.order + 1, 2, window.products + burg.order + 1, order - burg.order)
     for m in range(burg.order, order):
         n, start = padded(m + 2), burg.max_order - m

@@ -18,12 +18,12 @@ from sigstab._kernels.arena cimport Arena, allocate, empty_arena, take
 from sigstab._kernels.arrays cimport doubles, new_matrix
 from sigstab._kernels.banded cimport BandedFactor, next_banded_row, reserve_banded, start_banded
 from sigstab._kernels.coefficients cimport divide, largest, self_correlate
+from sigstab._kernels.interrupt cimport allow_interrupt_at
 from sigstab._kernels.positive cimport POSITIVE, Positivity, find_extremes, prove_positive, reserve_positivity
 from sigstab._kernels.shrink cimport Shrinker, Storage, pull_in, reserve_shrinker
 from sigstab._kernels.spectral_factor cimport (
     Factorizer, reserve_factorizer, spectral_factor, spectral_factor_wide,
 )
-from sigstab._kernels.stacks cimport allow_interrupt
 from sigstab._kernels.vector cimport clear, copy, vec
 
 cnp.import_array()
@@ -124,7 +124,7 @@ cdef int try_cholesky(Job* job, double* ma, Outcome* best, double lift) except -
             if residual(job, job.c, variance, job.lifted) <= job.tolerance:
                 break
             next_check += 1 + step // 16
-        allow_interrupt(step, 0)
+        allow_interrupt_at(step, 0)
     keep_if_better(job, ma, best, variance, step)
     return best.residual <= lift + max(job.tolerance, DIP_LIMIT)
 
@@ -187,7 +187,7 @@ cdef int riccati(Job* job, double* ma, Outcome* best, const double* b) except -1
         settled = riccati_step(job, b)
         read_factor(job, b)
         step += 1
-        allow_interrupt(step, n // 8)
+        allow_interrupt_at(step, n // 8)
     keep_if_better(job, ma, best, job.c[0], step)
     return 0
 
@@ -224,5 +224,5 @@ def factor_rows(cnp.ndarray rows, bint polynomials, int method, double tolerance
                 factor_spectrum(&job, ma, outcome + i)
             given += n + 1
             ma += n + 1
-            allow_interrupt(i, 8 * n)
+            allow_interrupt_at(i, 8 * n)
     return factors, table

@@ -15,3 +15,11 @@ cdef inline int allow_interrupt(long long* spent, long long operations) except -
         with gil:
             PyErr_CheckSignals()
     return 0
+
+
+cdef inline int allow_interrupt_at(Py_ssize_t row, Py_ssize_t n) except -1 nogil:
+    """The same for each row of a loop whose work grows as the square of the degree n."""
+    cdef long long spent = 0
+    if (row + 1) % (1 + 65536 // ((n + 4) * (n + 4))) == 0:
+        allow_interrupt(&spent, OPERATIONS_BETWEEN_CHECKS)
+    return 0

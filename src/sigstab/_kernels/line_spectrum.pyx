@@ -13,8 +13,8 @@ from sigstab._kernels.arena cimport Arena, allocate, empty_arena
 from sigstab._kernels.arrays cimport doubles, new_matrix, new_vector
 from sigstab._kernels.coefficients cimport divide
 from sigstab._kernels.double_double cimport Wide, wide_add, wide_multiply, widen
+from sigstab._kernels.interrupt cimport allow_interrupt_at
 from sigstab._kernels.roots cimport RootFinder, find_zeros, reserve_root_finder
-from sigstab._kernels.stacks cimport allow_interrupt
 
 cnp.import_array()
 
@@ -48,7 +48,7 @@ def frequency_rows(cnp.ndarray rows):
         for i in range(count):
             find_angles(&finder, angles + 2 * i * (n + 1), a + i * (n + 1), n, -1, work)
             find_angles(&finder, angles + (2 * i + 1) * (n + 1), a + i * (n + 1), n, 1, work)
-            allow_interrupt(i, 4 * n)
+            allow_interrupt_at(i, 4 * n)
     # In order they are 0, each frequency twice, and pi.
     both.sort()
     return (both[:, 1:2 * n:2] + both[:, 2:2 * n + 1:2]) / 2
@@ -100,5 +100,5 @@ def polynomial_rows(cnp.ndarray rows):
     with nogil:
         for i in range(count):
             from_frequencies(a + i * (n + 1), w + i * n, n, work)
-            allow_interrupt(i, n)
+            allow_interrupt_at(i, n)
     return result

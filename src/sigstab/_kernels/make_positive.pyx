@@ -15,6 +15,7 @@ from sigstab._kernels.arena cimport Arena, allocate, empty_arena, take
 from sigstab._kernels.arrays cimport doubles, new_vector
 from sigstab._kernels.coefficients cimport divide, largest, scale_zeros
 from sigstab._kernels.dense cimport least_squares
+from sigstab._kernels.interrupt cimport allow_interrupt_at
 from sigstab._kernels.positive cimport (
     NOT_POSITIVE, POSITIVE, UNKNOWN_SIGN, Positivity, Sign, find_extremes, lift, pair_zeros,
     prove_positive, reserve_positivity,
@@ -22,7 +23,6 @@ from sigstab._kernels.positive cimport (
 from sigstab._kernels.shrink cimport Shrinker, reserve_shrinker, shrink_factor
 from sigstab._kernels.stability cimport STABLE, prove_stability
 from sigstab._kernels.stabilize cimport SHRINK, Tuning, default_tuning
-from sigstab._kernels.stacks cimport allow_interrupt
 from sigstab._kernels.vector cimport copy, vec
 
 cnp.import_array()
@@ -179,7 +179,7 @@ def mend_rows(cnp.ndarray rows, int method, double ring):
     with nogil:
         for i in range(count):
             unfinished += not mend(&mender, r + i * (n + 1), n, method, ring)
-            allow_interrupt(i, 16 * n)
+            allow_interrupt_at(i, 16 * n)
     return unfinished
 
 
@@ -207,5 +207,5 @@ def sign_rows(cnp.ndarray rows):
             if sign == UNKNOWN_SIGN and has_dip(&positivity, r + i * (n + 1), n):
                 sign = NOT_POSITIVE
             signs[i] = 1 if sign == POSITIVE else -1 if sign == NOT_POSITIVE else 0
-            allow_interrupt(i, 2 * n)
+            allow_interrupt_at(i, 2 * n)
     return result

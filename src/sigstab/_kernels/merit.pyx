@@ -236,12 +236,13 @@ cdef inline void eliminate_ar(Merit* merit, const Candidate* candidate, Py_ssize
     """
     cdef Py_ssize_t i, j, m, length = merit.na + nc - 1
     cdef double* forward = merit.cross
-    cdef double k, weighted, error = candidate.covariances[0]
+    cdef double k, weighted, inverse, error = candidate.covariances[0]
     clear(forward + length, 4)
     copy(merit.backward, forward, length + 4)
     for m in range(merit.na):
+        inverse = 1 / error
         for j in range(nc):
-            weighted = forward[nc - 1 - j] / error
+            weighted = forward[nc - 1 - j] * inverse
             for i in range(j + 1):
                 merit.curvature[j * nc + i] -= weighted * forward[nc - 1 - i]
         k = candidate.reflection[m]

@@ -7,10 +7,10 @@ from libc.math cimport INFINITY
 from sigstab._kernels.arena cimport Arena, allocate, empty_arena
 from sigstab._kernels.arrays cimport doubles, new_matrix, new_vector
 from sigstab._kernels.double_double cimport Wide
+from sigstab._kernels.interrupt cimport allow_interrupt_at
 from sigstab._kernels.reflection cimport step_down_wide, step_up
 from sigstab._kernels.stability cimport prove_count, stability_work
 from sigstab._kernels.stabilize cimport Stabilizer, Tuning, default_tuning, mend, reserve_tuned_stabilizer
-from sigstab._kernels.stacks cimport allow_interrupt
 
 cnp.import_array()
 
@@ -44,7 +44,7 @@ def count_rows(cnp.ndarray rows, double radius):
     with nogil:
         for i in range(count):
             outside[i] = prove_count(a + i * (n + 1), n, radius, 0, work)
-            allow_interrupt(i, n)
+            allow_interrupt_at(i, n)
     return result
 
 
@@ -65,7 +65,7 @@ def mend_rows(cnp.ndarray rows, int method, double radius, bint single, dict con
     with nogil:
         for i in range(count):
             mend(&stabilizer, a + i * (n + 1), n, radius, lags)
-            allow_interrupt(i, 4 * n)
+            allow_interrupt_at(i, 4 * n)
 
 
 def step_down_rows(cnp.ndarray rows):
@@ -77,7 +77,7 @@ def step_down_rows(cnp.ndarray rows):
     with nogil:
         for i in range(count):
             step_down_wide(k + i * n, a + i * (n + 1), n, work)
-            allow_interrupt(i, n)
+            allow_interrupt_at(i, n)
     return result
 
 
@@ -89,5 +89,5 @@ def step_up_rows(cnp.ndarray rows):
     with nogil:
         for i in range(count):
             step_up(a + i * (n + 1), k + i * n, n)
-            allow_interrupt(i, n)
+            allow_interrupt_at(i, n)
     return result

@@ -19,7 +19,7 @@ from sigstab._kernels.vector cimport clear, copy, vec
 
 
 cdef enum:
-    FIRST_NZ = 24
+    FIRST_NZ = 19
     START_NZ = 8  # beyond na + nc more: a start gains nothing from further lags
     MOST_LAGS = 128
     MOST_TRIALS = 40  # in one descent
@@ -35,7 +35,7 @@ cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
 cdef double START_DEVIATIONS = 4
 # Lags past nz can add nothing if at most this share of the energy of 1 / C lies beyond them.
-cdef double TAIL_SHARE = 3e-3
+cdef double TAIL_SHARE = 1e-2
 
 
 cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil:

@@ -9,6 +9,7 @@ obeys the same equation with d, where its last entry can be read off and elimina
 
 from libc.math cimport INFINITY, fabs, sqrt
 
+from sigstab._kernels cimport unrolling
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.double_double cimport Wide
 from sigstab._kernels.precision cimport add_mirror, assign, minus, negated, over, plus, real, rounded, times
@@ -32,6 +33,12 @@ cdef void reserve_factorizer(Factorizer* f, Arena* arena, Py_ssize_t max_degree)
 cdef double spectral_factor(
     Factorizer* f, double* c, const double* r, Py_ssize_t n, double tolerance
 ) noexcept nogil:
+    if n == 2:
+        return newton(f, f.iterate, c, r, 2, tolerance)
+    if n == 3:
+        return newton(f, f.iterate, c, r, 3, tolerance)
+    if n == 4:
+        return newton(f, f.iterate, c, r, 4, tolerance)
     return newton(f, f.iterate, c, r, n, tolerance)
 
 
@@ -41,7 +48,7 @@ cdef double spectral_factor_wide(
     return newton(f, <Wide*>f.iterate, c, r, n, tolerance)
 
 
-cdef double newton(
+cdef inline double newton(
     Factorizer* f, real* iterate, double* c, const double* r, Py_ssize_t n, double tolerance
 ) noexcept nogil:
     cdef real* misfit = <real*>f.misfit

@@ -10,6 +10,7 @@ from sigstab._kernels.arena cimport take
 from sigstab._kernels.pipeline cimport estimate, reserve_estimator
 from sigstab._kernels.records cimport reserve_records, write_record
 from sigstab._kernels.sliding_sums cimport Span, add_newest_block, next_block_due, shape_tree
+from sigstab._kernels.vector cimport copy
 
 
 cdef void reserve_stream(
@@ -81,8 +82,12 @@ cdef bint feed(Stream* stream, Block* block) noexcept nogil:
         for channel in range(stream.channels):
             ring = stream.rings + 2 * channel * stream.window + stream.position
             source = block.data + channel * block.channel_stride
-            for t in range(count):
-                ring[t] = ring[t + stream.window] = (<const double*>(source + t * block.row_stride))[0]
+            if block.row_stride == sizeof(double):
+                copy(ring, <const double*>source, count)
+            else:
+                for t in range(count):
+                    ring[t] = (<const double*>(source + t * block.row_stride))[0]
+            copy(ring + stream.window, ring, count)
         block.data += count * block.row_stride
         block.rows -= count
         if advance(stream, count):

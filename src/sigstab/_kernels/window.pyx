@@ -103,10 +103,11 @@ cdef double ramped_mean(Window* window) noexcept nogil:
     """The plain mean of a signal with little power at DC comes from its edges, and plants a false line."""
     cdef const double* x = window.span.x
     cdef double plain = span_mean(&window.span, &window.summer)
-    cdef double excess = 0
-    cdef Py_ssize_t t
-    for t in range(window.ramp):
-        excess += window.ramp_deficit[t] * ((x[t] - plain) + (x[window.length - 1 - t] - plain))
+    cdef double* edge = window.summer.deviations
+    vec.subtract_level(edge, x, plain, window.ramp)
+    cdef double excess = vec.dot(window.ramp_deficit, edge, window.ramp)
+    vec.subtract_level(edge, x + window.length - window.ramp, plain, window.ramp)
+    excess += vec.reverse_dot(window.ramp_deficit, edge, window.ramp)
     # A sin^2 ramp halves the weight of its samples.
     return plain - excess / (window.length - window.ramp)
 
