@@ -50,8 +50,8 @@ from sigstab._kernels.window cimport has_gaps, load_window, reserve_window, samp
 
 
 cdef enum:
-    # Unless nz is given, the methods on sample covariances go this far, or to 2 nc. Later lags are mostly noise.
-    SAMPLE_NZ = 8
+    # Unless nz is given, the methods on sample covariances go this far. Later lags are mostly noise.
+    SAMPLE_NZ = 24
 
 
 cdef double PUBLISHED_RING = 0.9
@@ -72,7 +72,7 @@ cdef Py_ssize_t max_lag_for(const Settings* settings) noexcept nogil:
         return size
     if settings.nz >= 0:
         return size + settings.nz
-    return lag if is_refined(settings) else min(lag, size + max(SAMPLE_NZ, 2 * settings.nc))
+    return lag if is_refined(settings) else min(lag, size + SAMPLE_NZ)
 
 
 cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* settings) noexcept nogil:

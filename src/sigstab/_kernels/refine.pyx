@@ -19,7 +19,7 @@ from sigstab._kernels.vector cimport clear, copy, vec
 
 
 cdef enum:
-    FIRST_NZ = 19
+    FIRST_NZ = 24
     START_NZ = 8  # beyond na + nc more: a start gains nothing from further lags
     MOST_LAGS = 128
     MOST_TRIALS = 40  # in one descent
@@ -34,8 +34,10 @@ cdef double LAST_GAIN = 0.2
 cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
 cdef double START_DEVIATIONS = 4
-# Lags past nz can add nothing if at most this share of the energy of 1 / C lies beyond them.
-cdef double TAIL_SHARE = 1e-2
+cdef double SAME_MA = 0.1
+cdef double HOPELESS = 100
+# Lags past nz can add nothing if N times the energy of 1 / C beyond them is below this.
+cdef double IDLE_TAIL = 10
 
 
 cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil:
@@ -75,7 +77,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
     start_from_three_steps(refiner, &refiner.best, window.nobs)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
         refiner.converged = take_steps(refiner, &refiner.best, window.nobs, LAST_GAIN)
-        if fits(refiner, window.nobs, FIRST_DEVIATIONS) and later_lags_are_idle(refiner):
+        if fits(refiner, window.nobs, FIRST_DEVIATIONS) and later_lags_are_idle(refiner, window.nobs):
             return
         fit_long_ar(target, window, refiner.full_order, size)
         bring_in_bounds(refiner, &refiner.best)
@@ -97,12 +99,16 @@ cdef bint fits(const Refiner* refiner, Py_ssize_t nobs, double deviations) noexc
     return nobs * log(refiner.best.variance / target.error) <= nz + deviations * sqrt(2 * nz)
 
 
-cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
-    """Lag na + nc + m bears on the estimate through the impulse response of 1 / C at m."""
+cdef bint later_lags_are_idle(const Refiner* refiner, Py_ssize_t nobs) noexcept nogil:
+    """Lag na + nc + m bears on the estimate through the impulse response of 1 / C at m.
+
+    The test is absolute, not a share of the whole response, because too few lags make a deep notch look
+    shallower than it is, and a deep notch has a large response.
+    """
     cdef const double* h = refiner.best.response + refiner.nc
     cdef Py_ssize_t length = refiner.first_order + 1 + refiner.nc
     cdef Py_ssize_t nz = refiner.first_order - refiner.na - refiner.nc
-    return vec.dot(h + nz, h + nz, length - nz) <= TAIL_SHARE * vec.dot(h, h, nz)
+    return nobs * vec.dot(h + nz, h + nz, length - nz) <= IDLE_TAIL
 
 
 cdef void start_from_three_steps(Refiner* refiner, Candidate* start, Py_ssize_t nobs) noexcept nogil:
@@ -173,7 +179,7 @@ cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, doub
         moved = False
         promised = propose_step(refiner, current, damping * current.variance)
         if promised >= 0:
-            if nobs * promised < 2 * LEAST_GAIN * current.variance:
+            if nobs * promised < 2 * LEAST_GAIN * current.variance or is_beaten(refiner, current, promised):
                 return True
             evaluate(&refiner.merit, &refiner.trial)
             gain = current.variance - refiner.trial.variance
@@ -189,6 +195,17 @@ cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, doub
         elif gain < 0.25 * promised:
             damping = 3 * damping + 0.003
     return False
+
+
+cdef inline bint is_beaten(const Refiner* refiner, const Candidate* current, double promised) noexcept nogil:
+    """Whether a later start is heading for the best C so far, or is too far behind it to catch up."""
+    cdef double distance = 0
+    cdef Py_ssize_t j
+    if not current.variance > refiner.best.variance:
+        return False
+    for j in range(1, refiner.nc + 1):
+        distance = max(distance, fabs(refiner.trial.ma[j] - refiner.best.ma[j]))
+    return distance < SAME_MA or current.variance - refiner.best.variance > HOPELESS * promised
 
 
 cdef double propose_step(Refiner* refiner, const Candidate* current, double damping) noexcept nogil:

@@ -22,6 +22,8 @@ from sigstab._kernels.three_step cimport (
 
 # The lags are spent once several in a row remove less than this share of the variance removed so far.
 cdef double SPENT = 1e-3
+# Step 1 weights all its lags alike, so left to itself it does without the late, noisy ones.
+cdef Py_ssize_t STEP_ONE_NZ = 8
 # A factor that misses its spectrum by more than this is reported.
 cdef double WORST_RESIDUAL = 1e-6
 cdef double ROUGH_RESIDUAL = 1e-3
@@ -58,7 +60,8 @@ cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, 
 cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil:
-    fit_step_one(fit, r, nz, ALL_LAGS)
+    load_covariances(&fit.step, r, nz)
+    fit_ar_to_all_lags(&fit.step, min(nz, STEP_ONE_NZ) if rule == UNTIL_SPENT else nz)
     for _ in range(passes):
         stabilize(&fit.stabilizer, fit.step.ar, fit.step.na, 1, NULL)
         correct_numerator(fit)
