@@ -123,3 +123,10 @@ def test_radius_mends_the_poles_and_keeps_the_raw_ones(method, order, stabilizer
     elif method != "three-step":
         errors = signal.lfilter(mended.ar, mended.ma, x - mended.mean)[50:]
         assert_allclose(mended.sigma2, errors.var(), rtol=0.05)
+
+
+@pytest.mark.parametrize("zeros", [[0.88, 0.85], [0.8, 0.8, 0.8]])
+def test_a_deep_notch_gets_all_the_lags(zeros):
+    process = ([1, 0.5], np.poly(zeros))
+    models = [sigstab.fit(record(4000, seed, process), (1, len(zeros))) for seed in range(40)]
+    assert np.mean([estimators.error_over_bound(model, process, 4000) for model in models]) < 1.4

@@ -2,6 +2,8 @@ import copy
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -217,3 +219,10 @@ class TestCtrlC:
         ctrl_c()
         with pytest.raises(KeyboardInterrupt):
             sigstab.fit(self.x, (60, 40), method="ml")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the script needs the resource module")
+@pytest.mark.skipif("SIGSTAB_CHECKED" in os.environ, reason="the sanitizer holds on to freed memory")
+def test_a_short_soak():
+    command = [sys.executable, signals.ROOT / "benchmarks" / "soak.py", "--samples", "4e6"]
+    assert "4,194,304 samples, 0 invalid" in subprocess.check_output(command, text=True)

@@ -83,7 +83,7 @@ cdef void scout(Maximizer* m, Refiner* refiner, double c1, double c2) noexcept n
     refiner.rival.ma[1] = c1
     if refiner.nc > 1:
         refiner.rival.ma[2] = c2
-    descend(refiner, &refiner.rival, m.climber.likelihood.window.nobs, SCOUT_GAIN)
+    descend(refiner, &refiner.rival, m.climber.likelihood.window.nobs, SCOUT_GAIN, NULL)
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
 

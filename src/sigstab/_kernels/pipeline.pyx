@@ -54,9 +54,6 @@ cdef enum:
     SAMPLE_NZ = 24
 
 
-cdef double PUBLISHED_RING = 0.9
-
-
 cdef inline bint is_refined(const Settings* settings) noexcept nogil:
     return settings.method == REFINED or settings.method == MAXIMUM_LIKELIHOOD
 
@@ -98,7 +95,7 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
         reserve_refiner(&estimator.refiner, arena, na, nc, max_lag, estimator.rule)
         estimator.first_lag = estimator.refiner.first_order
     elif is_three_step(settings):
-        reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc, PUBLISHED_RING)
+        reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc)
     elif settings.method == LEAST_SQUARES:
         reserve_regression(&estimator.regression, arena, na)
     if settings.method == MAXIMUM_LIKELIHOOD:

@@ -32,4 +32,7 @@ cdef void reserve_refiner(
 cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil
 # From current.ma, on the target of the last refine. Returns whether the steps came to rest.
 # A step that gains less than last_gain nats, and about what it promised, ends the descent early.
-cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil
+# So does falling hopelessly behind to_beat, unless that is NULL.
+cdef bint descend(
+    Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain, const Candidate* to_beat
+) noexcept nogil

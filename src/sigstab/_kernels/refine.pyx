@@ -14,7 +14,7 @@ from sigstab._kernels.dense cimport ldl_factor, ldl_solve
 from sigstab._kernels.long_ar cimport fit_long_ar
 from sigstab._kernels.merit cimport differentiate, evaluate, reserve_candidate, reserve_merit
 from sigstab._kernels.sequences cimport reverse, set_to_one
-from sigstab._kernels.three_step_fit cimport ALL_LAGS, fit_step_one, reserve_three_step_fit, rough_ma
+from sigstab._kernels.three_step_fit cimport ALL_LAGS, reserve_three_step_fit, rough_ma
 from sigstab._kernels.vector cimport clear, copy, vec
 
 
@@ -28,14 +28,12 @@ cdef enum:
 
 # A step must promise this many nats of log-likelihood.
 cdef double LEAST_GAIN = 0.01
-# The first try ends sooner: on a step that gains less than this, and about what it promised.
-cdef double LAST_GAIN = 0.2
+cdef double ROUGH_GAIN = 0.2
 # A model fits if its chi-square is within this many standard deviations of the mean.
 cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
-cdef double START_DEVIATIONS = 4
 cdef double SAME_MA = 0.1
-cdef double HOPELESS = 100
+cdef double HOPELESS_STEPS = 100
 # Lags past nz can add nothing if N times the energy of 1 / C beyond them is below this.
 cdef double IDLE_TAIL = 10
 
@@ -60,7 +58,7 @@ cdef void reserve_refiner(
     reserve_candidate(&refiner.rival, arena, na, nc, full_order)
     reserve_candidate(&refiner.trial, arena, na, nc, full_order)
     reserve_merit(&refiner.merit, arena, na, nc, full_order)
-    reserve_three_step_fit(&refiner.start, arena, na, nc, na + nc + START_NZ, 0.95)
+    reserve_three_step_fit(&refiner.start, arena, na, nc, na + nc + START_NZ)
     refiner.matrix = take(arena, (na + nc) * (na + nc))
     refiner.step = take(arena, na + nc)
     refiner.response = take(arena, nc + 1)
@@ -74,19 +72,18 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
     refiner.rival.variance = INFINITY
 
     fit_long_ar(target, window, refiner.first_order, size)
-    start_from_three_steps(refiner, &refiner.best, window.nobs)
+    start_from_three_steps(refiner, refiner.best.ma)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
-        refiner.converged = take_steps(refiner, &refiner.best, window.nobs, LAST_GAIN)
+        refiner.converged = descend(refiner, &refiner.best, window.nobs, ROUGH_GAIN, NULL)
         if fits(refiner, window.nobs, FIRST_DEVIATIONS) and later_lags_are_idle(refiner, window.nobs):
             return
         fit_long_ar(target, window, refiner.full_order, size)
-        bring_in_bounds(refiner, &refiner.best)
-    refiner.converged = take_steps(refiner, &refiner.best, window.nobs, 0)
+    refiner.converged = descend(refiner, &refiner.best, window.nobs, 0, NULL)
     if fits(refiner, window.nobs, FIT_DEVIATIONS):
         return
 
     start_from_regression(refiner, refiner.rival.ma)
-    rival_converged = descend(refiner, &refiner.rival, window.nobs, 0)
+    rival_converged = descend(refiner, &refiner.rival, window.nobs, 0, &refiner.best)
     if refiner.rival.variance < refiner.best.variance:
         refiner.best, refiner.rival = refiner.rival, refiner.best
         refiner.converged = rival_converged
@@ -111,17 +108,10 @@ cdef bint later_lags_are_idle(const Refiner* refiner, Py_ssize_t nobs) noexcept 
     return nobs * vec.dot(h + nz, h + nz, length - nz) <= IDLE_TAIL
 
 
-cdef void start_from_three_steps(Refiner* refiner, Candidate* start, Py_ssize_t nobs) noexcept nogil:
-    """The corrections find roots, which is slow, so they are made only if the start is poor without them."""
+cdef void start_from_three_steps(Refiner* refiner, double* ma) noexcept nogil:
     cdef const LongAR* target = refiner.merit.target
-    cdef Py_ssize_t size = refiner.na + refiner.nc, nz = min(target.order - size, size + START_NZ)
-    fit_step_one(&refiner.start, target.r, nz, ALL_LAGS)
-    rough_ma(&refiner.start, start.ma, nz, refiner.rule, False)
-    evaluate(&refiner.merit, start)
-    if not fits(refiner, nobs, START_DEVIATIONS):
-        fit_step_one(&refiner.start, target.r, nz, ALL_LAGS)
-        rough_ma(&refiner.start, start.ma, nz, refiner.rule, True)
-        bring_in_bounds(refiner, start)
+    cdef Py_ssize_t size = refiner.na + refiner.nc
+    rough_ma(&refiner.start, ma, target.r, min(target.order - size, size + START_NZ), refiner.rule)
 
 
 cdef void start_from_regression(Refiner* refiner, double* ma) noexcept nogil:
@@ -164,22 +154,22 @@ cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil
     evaluate(&refiner.merit, candidate)
 
 
-cdef bint descend(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil:
-    bring_in_bounds(refiner, current)
-    return take_steps(refiner, current, nobs, last_gain)
-
-
-cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain) noexcept nogil:
-    """Levenberg-Marquardt steps on C, each taken only if V falls. Returns whether they came to rest."""
+cdef bint descend(
+    Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain, const Candidate* to_beat
+) noexcept nogil:
+    """Levenberg-Marquardt steps on C, each taken only if V falls."""
     cdef double promised, gain, damping = 1e-3
     cdef bint moved = True
+    bring_in_bounds(refiner, current)
     for _ in range(MOST_TRIALS):
         if moved and not (current.variance < INFINITY and differentiate(&refiner.merit, current)):
             return False
         moved = False
         promised = propose_step(refiner, current, damping * current.variance)
         if promised >= 0:
-            if nobs * promised < 2 * LEAST_GAIN * current.variance or is_beaten(refiner, current, promised):
+            if nobs * promised < 2 * LEAST_GAIN * current.variance:
+                return True
+            if to_beat != NULL and is_beaten(refiner, current.variance - to_beat.variance, promised, to_beat):
                 return True
             evaluate(&refiner.merit, &refiner.trial)
             gain = current.variance - refiner.trial.variance
@@ -197,15 +187,15 @@ cdef bint take_steps(Refiner* refiner, Candidate* current, Py_ssize_t nobs, doub
     return False
 
 
-cdef inline bint is_beaten(const Refiner* refiner, const Candidate* current, double promised) noexcept nogil:
-    """Whether a later start is heading for the best C so far, or is too far behind it to catch up."""
+cdef inline bint is_beaten(
+    const Refiner* refiner, double behind, double promised, const Candidate* leader
+) noexcept nogil:
+    """Whether the trial is heading for the leader's C, or is too far behind it to catch up."""
     cdef double distance = 0
     cdef Py_ssize_t j
-    if not current.variance > refiner.best.variance:
-        return False
     for j in range(1, refiner.nc + 1):
-        distance = max(distance, fabs(refiner.trial.ma[j] - refiner.best.ma[j]))
-    return distance < SAME_MA or current.variance - refiner.best.variance > HOPELESS * promised
+        distance = max(distance, fabs(refiner.trial.ma[j] - leader.ma[j]))
+    return behind > (0 if distance < SAME_MA else HOPELESS_STEPS * promised)
 
 
 cdef double propose_step(Refiner* refiner, const Candidate* current, double damping) noexcept nogil:

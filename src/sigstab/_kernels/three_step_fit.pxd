@@ -14,19 +14,18 @@ cdef enum LagRule:
 
 cdef struct ThreeStepFit:
     ThreeStep step
-    double ring  # radius given to the zeros that mend a negative spectrum
     Stabilizer stabilizer
     Positivity positivity
     Factorizer factorizer
 
 
 cdef void reserve_three_step_fit(
-    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz, double ring
+    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz
 ) noexcept nogil
 cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil
 cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil
 cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil
-# Steps 2 and 3 after fit_step_one, for a start: A is not corrected, and B only if asked.
-cdef void rough_ma(ThreeStepFit* fit, double* ma, Py_ssize_t nz, LagRule rule, bint corrected) noexcept nogil
+# A stable C to start from: one pass, without the corrections that need roots.
+cdef void rough_ma(ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil

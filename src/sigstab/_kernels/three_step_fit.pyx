@@ -4,8 +4,8 @@ Step 2 needs a stable A and a positive spectrum B, and so does the model that co
 functions leave A in fit.step.ar, uncorrected, and return the nz that they used.
 """
 
-from sigstab._kernels.coefficients cimport divide
-from sigstab._kernels.positive cimport pair_zeros, reserve_positivity
+from sigstab._kernels.coefficients cimport divide, largest
+from sigstab._kernels.positive cimport POSITIVE, pair_zeros, prove_positive, reserve_positivity
 from sigstab._kernels.sequences cimport set_to_one
 from sigstab._kernels.spectral_factor cimport reserve_factorizer, spectral_factor
 from sigstab._kernels.stabilize cimport REFLECT, reserve_stabilizer, stabilize
@@ -22,17 +22,20 @@ from sigstab._kernels.three_step cimport (
 
 # The lags are spent once several in a row remove less than this share of the variance removed so far.
 cdef double SPENT = 1e-3
+cdef double PUBLISHED_RING = 0.9
 # Step 1 weights all its lags alike, so left to itself it does without the late, noisy ones.
 cdef Py_ssize_t STEP_ONE_NZ = 8
 # A factor that misses its spectrum by more than this is reported.
 cdef double WORST_RESIDUAL = 1e-6
+# For a start
 cdef double ROUGH_RESIDUAL = 1e-3
+cdef double FIRST_RISE = 1e-3
+cdef int MOST_RISES = 10
 
 
 cdef void reserve_three_step_fit(
-    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz, double ring
+    ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz
 ) noexcept nogil:
-    fit.ring = ring
     reserve_three_step(&fit.step, arena, na, nc, max_nz)
     reserve_stabilizer(&fit.stabilizer, arena, na, REFLECT)
     reserve_positivity(&fit.positivity, arena, nc)
@@ -42,7 +45,7 @@ cdef void reserve_three_step_fit(
 cdef inline bint correct_numerator(ThreeStepFit* fit) noexcept nogil:
     """Find B for the present A and theta, and return whether it had to be made positive."""
     find_numerator(&fit.step)
-    return pair_zeros(&fit.positivity, fit.step.numerator, fit.step.nc, fit.ring)
+    return pair_zeros(&fit.positivity, fit.step.numerator, fit.step.nc, PUBLISHED_RING)
 
 
 cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil:
@@ -103,21 +106,24 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
     return status
 
 
-cdef void rough_ma(ThreeStepFit* fit, double* ma, Py_ssize_t nz, LagRule rule, bint corrected) noexcept nogil:
-    """W22 is built from B^2, so it is definite even where B dips below zero. And on such a B, Wilson's
-    iteration leaves the last stable factor that it reached.
-    """
-    renew_numerator(fit, corrected)
+cdef void rough_ma(ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil:
+    """W22 is built from B^2, so it is definite even where B dips below zero."""
+    fit_step_one(fit, r, nz, ALL_LAGS)
+    find_numerator(&fit.step)
     start_sweep(&fit.step, nz)
     sweep(fit, nz, rule)
     fit_ar_to_theta(&fit.step)
-    renew_numerator(fit, corrected)
+    find_numerator(&fit.step)
+    raise_until_positive(fit)
     spectral_factor(&fit.factorizer, ma, fit.step.numerator, fit.step.nc, ROUGH_RESIDUAL)
     divide(ma, ma, fit.step.nc, ma[0])
 
 
-cdef inline void renew_numerator(ThreeStepFit* fit, bint corrected) noexcept nogil:
-    if corrected:
-        correct_numerator(fit)
-    else:
-        find_numerator(&fit.step)
+cdef void raise_until_positive(ThreeStepFit* fit) noexcept nogil:
+    cdef double* b = fit.step.numerator
+    cdef double rise = FIRST_RISE * largest(b, fit.step.nc)
+    for _ in range(MOST_RISES):
+        if prove_positive(&fit.positivity, b, fit.step.nc) == POSITIVE:
+            return
+        b[0] += rise
+        rise *= 4
