@@ -5,10 +5,10 @@ import gc
 import time
 
 import numpy as np
-from comparison.timing import duration
-from suite import processes
 
 import sigstab
+from comparison.timing import duration
+from suite import processes
 
 SPEECH_SETTINGS = [
     ("refined", (10, 4)),
@@ -54,7 +54,9 @@ def report_process(passes):
 
     cuts = [x[window:]], list(x[window:].reshape(-1, hop))
     whole, by_hop = np.min([[seconds(blocks) for blocks in cuts] for _ in range(4 * passes)], axis=0)
-    print(f"\nprocess: {duration(whole)} an estimate in one block; {duration(by_hop - whole)} more, hop by hop")
+    print(
+        f"\nprocess: {duration(whole)} an estimate in one block; {duration(by_hop - whole)} more, hop by hop"
+    )
 
 
 def main():

@@ -3,10 +3,9 @@
 import tracemalloc
 from functools import partial
 
+import sigstab
 from comparison.timing import best_seconds
 from suite import processes
-
-import sigstab
 
 
 def job(samples, channels=None, window=1024, **options):

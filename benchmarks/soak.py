@@ -8,9 +8,9 @@ import resource
 import sys
 
 import numpy as np
-from suite import processes
 
 import sigstab
+from suite import processes
 
 ORDER, WINDOW, HOP = (4, 4), 1024, 256
 BLOCK = 1 << 18
