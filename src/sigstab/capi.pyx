@@ -85,7 +85,8 @@ cdef bint sizes_are_valid(const Options* options) noexcept nogil:
         and options.na + options.nc < options.window <= kernel.MAX_WINDOW
         and 1 <= options.hop <= kernel.MAX_HOP
         and 1 <= options.channels <= kernel.MAX_CHANNELS
-        and NZ_FIRST_POSITIVE <= options.nz <= min(kernel.MAX_NZ, options.window - 1 - options.na - options.nc)
+        and NZ_FIRST_POSITIVE <= options.nz <= kernel.MAX_NZ
+        and options.na + options.nc + options.nz < options.window
         and 1 <= options.passes <= kernel.MAX_PASSES
         and 0 < options.radius <= 1
     )
@@ -193,7 +194,9 @@ cdef inline void export_field(
         memcpy(<char*>out + 8 * first_row * width, field, 8 * rows * width)
 
 
-cdef void export(const Estimates* out, Py_ssize_t first_row, const Records* latest, Py_ssize_t rows) noexcept nogil:
+cdef void export(
+    const Estimates* out, Py_ssize_t first_row, const Records* latest, Py_ssize_t rows
+) noexcept nogil:
     export_field(out.ar, first_row, latest.ar, rows, latest.ar_size)
     export_field(out.ma, first_row, latest.ma, rows, latest.ma_size)
     export_field(out.raw_ar, first_row, latest.raw_ar, rows, latest.ar_size)
@@ -227,7 +230,9 @@ cdef int destroy(Stream* stream) noexcept nogil:
     return OK
 
 
-cdef void reserve_handle(StabilizerHandle* handle, Arena* arena, Py_ssize_t max_degree, int method) noexcept nogil:
+cdef void reserve_handle(
+    StabilizerHandle* handle, Arena* arena, Py_ssize_t max_degree, int method
+) noexcept nogil:
     handle.max_degree = max_degree
     handle.proof = take(arena, proof.stability_work(max_degree))
     mending.reserve_stabilizer(&handle.stabilizer, arena, max_degree, method)

@@ -53,6 +53,10 @@ def all_pole(y, c):
     vec.all_pole(doubles(y), doubles(c), len(c) - 1, len(y))
 
 
+def all_pole_pair(y, z, c):
+    vec.all_pole_pair(doubles(y), doubles(z), doubles(c), len(c) - 1, len(y))
+
+
 def lattice_step(u, v, k):
     vec.lattice_step(doubles(u), doubles(v), k, len(u))
 

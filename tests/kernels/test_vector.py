@@ -69,10 +69,11 @@ def test_correlate(probe):
 @pytest.mark.parametrize("degree", range(1, 12))
 def test_all_pole(probe, degree):
     c = np.r_[1, np.random.default_rng(degree).uniform(-1, 1, degree) / degree]
-    for (y,) in list(vectors(1))[1:]:
-        expected = signal.lfilter([1], c, y)
-        probe.all_pole(y, c)
-        assert_allclose(y, expected, atol=1e-13)
+    for x, y, z in list(vectors(3))[1:]:
+        expected = signal.lfilter([1], c, [x, y, z])
+        probe.all_pole(x, c)
+        probe.all_pole_pair(y, z, c)
+        assert_allclose([x, y, z], expected, atol=1e-13)
 
 
 def test_the_environment_chooses_the_path(simd):

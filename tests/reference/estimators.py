@@ -89,7 +89,7 @@ def spectral_distance(first, second):
 
 
 def error_over_bound(model, process, n):
-    """Squared log-spectrum error, scaled so that an efficient estimator of a unit-noise process averages 1."""
+    """Squared log-spectrum error, scaled so that an efficient fit of a unit-noise process averages 1."""
     ar, ma = process
     error = log_spectrum(model.ar, model.ma, model.sigma2) - log_spectrum(ar, ma, 1.0)
     return n * np.mean(error**2) / (2 * (len(ar) + len(ma) - 1))

@@ -13,7 +13,9 @@ cdef object new_estimate(
     Records* records, const Settings* settings, Py_ssize_t count, Py_ssize_t channels, object fs
 )
 cdef Block block_of(cnp.ndarray signal) except *
-cdef Py_ssize_t feed_briefly(Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step) noexcept
+cdef Py_ssize_t feed_briefly(
+    Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step
+) noexcept
 cpdef int reject_missing(cnp.ndarray signal, str name) except -1
 
 

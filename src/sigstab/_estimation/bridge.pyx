@@ -120,7 +120,9 @@ cdef Block block_of(cnp.ndarray signal) except *:
     )
 
 
-cdef Py_ssize_t feed_briefly(Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step) noexcept:
+cdef Py_ssize_t feed_briefly(
+    Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step
+) noexcept:
     """Feed a block without the GIL, until it is empty or it is time to look for Ctrl-C.
 
     Estimates go to row, row + step and so on. Returns the next row.

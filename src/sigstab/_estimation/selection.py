@@ -89,7 +89,7 @@ def select_order(
     window = SharedWindow(signal, options)
     estimates = []
     for order in np.ndindex(scores.shape):
-        estimate = window.fit(options._replace(order=order))  # type: ignore[arg-type]
+        estimate = window.fit(options._replace(order=(order[0], order[1])))
         penalty = _penalty(criterion, sum(order) + 1 + options.demean, estimate.nobs)
         scores[order] = penalty - 2 * estimate.log_likelihood(signal) if penalty < math.inf else math.inf
         estimates.append(estimate)

@@ -274,7 +274,7 @@ cdef inline bint read_array(cnp.ndarray array, double* values, Py_ssize_t count)
     cdef int kind = cnp.PyArray_TYPE(array)
     cdef const char* item = cnp.PyArray_BYTES(array)
     cdef Py_ssize_t i
-    if cnp.PyArray_NDIM(array) != 1 or cnp.PyArray_DIM(array, 0) != count or not cnp.PyArray_ISBEHAVED_RO(array):
+    if not (cnp.PyArray_NDIM(array) == 1 and len(array) == count and cnp.PyArray_ISBEHAVED_RO(array)):
         return False
     for i in range(count):
         if kind == cnp.NPY_FLOAT64:

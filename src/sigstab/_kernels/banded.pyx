@@ -11,7 +11,7 @@ From there on, substitution is an all-pole filter.
 cimport numpy as cnp
 from libc.math cimport INFINITY, isfinite
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport allocate, empty_arena, take
 from sigstab._kernels.arrays cimport doubles, new_like
 from sigstab._kernels.coefficients cimport all_finite, largest

@@ -116,9 +116,9 @@ cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexce
     for m in range(burg.order, order):
         n, start = padded(m + 2), burg.max_order - m
         b, r, h, t = burg.reversed_ar + start, burg.covariances + start, burg.head + start, burg.tail + start
-        newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
         # The two errors at the edges leave the sums at the next order.
         vec.dot_three(sums, a, h, t, r - 1, n)
+        newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
         forward, backward = sums[0], sums[1]
         energy -= forward * forward + backward * backward
         k = -(vec.add_two_and_dot(g, -forward, h, -backward, t, b, n) + newest) / energy

@@ -74,8 +74,10 @@ cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
         if length == 0 and fresh:
             # Not even a short step downhill gains anything: the rest is rounding.
             return True
-        if fresh:
-            damping = max(damping / 5, LEAST_DAMPING) if length >= 1 else damping * 4 if length < 0.3 else damping
+        if fresh and length >= 1:
+            damping = max(damping / 5, LEAST_DAMPING)
+        elif fresh and length < 0.3:
+            damping *= 4
     return False
 
 
@@ -106,7 +108,9 @@ cdef void differentiate(Climber* climber) noexcept nogil:
         climber.slope[i] = weight * vec.dot(row, climber.residuals, nobs) / DIFFERENCE
 
 
-cdef double try_step(Climber* climber, const double* direction, double length, double* residuals) noexcept nogil:
+cdef double try_step(
+    Climber* climber, const double* direction, double length, double* residuals
+) noexcept nogil:
     copy(climber.trial, climber.point, climber.likelihood.size)
     vec.add_scaled(climber.trial, length, direction, climber.likelihood.size)
     return misfit(&climber.likelihood, climber.trial, residuals)
@@ -116,7 +120,7 @@ cdef bint renew_axes(Climber* climber, double damping) noexcept nogil:
     """Gram-Schmidt on the axes, under J'J plus a multiple of the identity in the coefficients."""
     cdef const Likelihood* likelihood = &climber.likelihood
     cdef Py_ssize_t i, j, n = likelihood.size, nobs = likelihood.window.nobs
-    cdef double weight = nobs / (vec.dot(climber.residuals, climber.residuals, nobs) * DIFFERENCE * DIFFERENCE)
+    cdef double weight = nobs / vec.dot(climber.residuals, climber.residuals, nobs) / DIFFERENCE / DIFFERENCE
     cdef double* axes = climber.axes
     cdef double* matrix = climber.matrix
     cdef double scale

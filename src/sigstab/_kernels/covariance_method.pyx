@@ -54,6 +54,7 @@ cdef bint regress(Regression* regression, Window* window, double* ar) noexcept n
 cdef void gather_moments(Regression* regression, Window* window) noexcept nogil:
     cdef Py_ssize_t run, start, n, p = regression.order
     cdef const double* y
+    cdef double total
     regression.rows = 0
     clear(regression.moments, (p + 1) * (p + 1))
     clear(regression.means, p + 1)
@@ -69,7 +70,8 @@ cdef void gather_moments(Regression* regression, Window* window) noexcept nogil:
             y = window.samples + start
             clear(regression.products, p + 1)
             add_lag_products(&window.summer, regression.products, p + 1, y, n, n, 0)
-            add_run(regression, window, start, n, regression.products, sum_deviations(&window.summer, y, n, 0))
+            total = sum_deviations(&window.summer, y, n, 0)
+            add_run(regression, window, start, n, regression.products, total)
 
 
 cdef void add_run(

@@ -69,9 +69,7 @@ cdef inline Py_ssize_t ldl_factor(double* matrix, Py_ssize_t n, double tolerance
     return n
 
 
-cdef inline void ldl_forward(
-    const double* factor, Py_ssize_t stride, double* b, Py_ssize_t n
-) noexcept nogil:
+cdef inline void ldl_forward(const double* factor, Py_ssize_t stride, double* b, Py_ssize_t n) noexcept nogil:
     """This and ldl_solve use the leading n by n block of a factor whose rows are `stride` apart."""
     cdef Py_ssize_t i
     for i in range(1, n):
@@ -89,4 +87,6 @@ cdef inline void ldl_solve(const double* factor, Py_ssize_t stride, double* b, P
 
 # n columns of `rows` each, then the right-hand side; all are destroyed. A column that depends on
 # those before it gets x = 0. work: n (n + 2)
-cdef void least_squares(double* x, double* columns, Py_ssize_t rows, Py_ssize_t n, double* work) noexcept nogil
+cdef void least_squares(
+    double* x, double* columns, Py_ssize_t rows, Py_ssize_t n, double* work
+) noexcept nogil

@@ -6,7 +6,9 @@ from sigstab._kernels.vector cimport short_dot, vec
 cdef double DEPENDENT = 1e-28
 
 
-cdef void least_squares(double* x, double* columns, Py_ssize_t rows, Py_ssize_t n, double* work) noexcept nogil:
+cdef void least_squares(
+    double* x, double* columns, Py_ssize_t rows, Py_ssize_t n, double* work
+) noexcept nogil:
     cdef double* energies = work + n * (n + 1)
     cdef double* column
     cdef double* shares

@@ -6,7 +6,7 @@
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arrays cimport doubles, new_like
 from sigstab._kernels.interrupt cimport allow_interrupt
 from sigstab._kernels.precision cimport add_mirror
@@ -31,7 +31,9 @@ cdef Py_ssize_t levinson(double* a, double* k, double* error, const double* r, P
     return n
 
 
-cdef inline bint raise_order(double* a, double* k, double* error, const double* r, Py_ssize_t m) noexcept nogil:
+cdef inline bint raise_order(
+    double* a, double* k, double* error, const double* r, Py_ssize_t m
+) noexcept nogil:
     cdef Py_ssize_t i
     cdef double miss = r[m + 1]
     if m < SHORT:

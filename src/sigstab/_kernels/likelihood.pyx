@@ -33,7 +33,9 @@ cdef double misfit(Likelihood* likelihood, const double* point, double* residual
     likelihood.ar[0] = likelihood.ma[0] = 1
     copy(likelihood.ar + 1, point, na)
     copy(likelihood.ma + 1, point + na, nc)
-    if abandoned(likelihood.window) or not start_predictor(&likelihood.predictor, likelihood.ar, likelihood.ma):
+    if abandoned(likelihood.window):
+        return INFINITY
+    if not start_predictor(&likelihood.predictor, likelihood.ar, likelihood.ma):
         return INFINITY
     predict_runs(likelihood, residuals, point[na + nc] if likelihood.size > na + nc else 0)
     cdef double energy = vec.dot(residuals, residuals, nobs)

@@ -15,7 +15,9 @@ from sigstab._kernels.window cimport has_gaps, sample_covariances
 cdef double FLOOR = 1e-13
 
 
-cdef void reserve_long_ar(LongAR* model, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
+cdef void reserve_long_ar(
+    LongAR* model, Arena* arena, Py_ssize_t max_order, Py_ssize_t length
+) noexcept nogil:
     model.ar = take(arena, max_order + 1)
     model.r = take(arena, max_order + 1)
     model.reversed_r = take(arena, max_order + 1)

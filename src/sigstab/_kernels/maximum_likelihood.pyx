@@ -43,7 +43,9 @@ cdef void clear_starts(Maximizer* m, Window* window) noexcept nogil:
     m.start_count = 0
 
 
-cdef void set_point(Maximizer* m, double* point, const double* ar, const double* ma, double mean) noexcept nogil:
+cdef void set_point(
+    Maximizer* m, double* point, const double* ar, const double* ma, double mean
+) noexcept nogil:
     cdef const Likelihood* likelihood = &m.climber.likelihood
     copy(point, ar + 1, likelihood.na)
     copy(point + likelihood.na, ma + 1, likelihood.nc)
@@ -83,7 +85,7 @@ cdef void scout(Maximizer* m, Refiner* refiner, double c1, double c2) noexcept n
     refiner.rival.ma[1] = c1
     if refiner.nc > 1:
         refiner.rival.ma[2] = c2
-    descend(refiner, &refiner.rival, m.climber.likelihood.window.nobs, SCOUT_GAIN, NULL)
+    descend(refiner, &refiner.rival, SCOUT_GAIN, NULL)
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
 

@@ -17,7 +17,7 @@ Dividing again gives the covariances of y / C^2, and from them every derivative.
 
 from libc.math cimport INFINITY, fabs
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport take, take_indices
 from sigstab._kernels.dense cimport lu_factor, lu_solve
 from sigstab._kernels.levinson cimport levinson
@@ -81,10 +81,16 @@ cdef inline void evaluate_for(Merit* merit, Candidate* candidate, Py_ssize_t nc)
     cdef double* f = candidate.covariances
     cdef double variance = 0
     candidate.variance = INFINITY
-    if not (zeros_in_bounds(candidate.ma, nc, merit.scratch) and factor_boundary(merit, candidate, nc)):
+    if not zeros_in_bounds(candidate.ma, nc, merit.scratch):
         return
+    clear(candidate.response, order + 1 + 2 * nc)
+    candidate.response[nc] = 1
+    clear(candidate.divided, nc)
     copy(candidate.divided + nc, merit.target.reversed_r, order + 1)
-    divide_downwards(merit, candidate, candidate.divided, nc)
+    vec.all_pole_pair(candidate.response + nc, candidate.divided, candidate.ma, nc, order + 1 + nc)
+    if not factor_boundary(merit, candidate, nc):
+        return
+    add_higher_lags(merit, candidate, candidate.divided, nc)
     reverse(f, candidate.divided + nc + order - max(na, nc), max(na, nc) + 1)
     if not divide_evenly(f, max(na, nc), candidate.ma, nc, merit.rows):
         return
@@ -113,9 +119,6 @@ cdef inline bint factor_boundary(Merit* merit, Candidate* candidate, Py_ssize_t 
     cdef Py_ssize_t m, j, order = merit.target.order
     cdef double* h = candidate.response + nc
     cdef double* diagonals = merit.scratch
-    clear(candidate.response, order + 1 + 2 * nc)
-    h[0] = 1
-    vec.all_pole(h, candidate.ma, nc, order + 1 + nc)
     vec.correlate(diagonals, merit.target.ar, h - (nc - 1), order + 1, 2 * nc - 1)
     for m in range(nc):
         for j in range(nc):
@@ -123,15 +126,13 @@ cdef inline bint factor_boundary(Merit* merit, Candidate* candidate, Py_ssize_t 
     return lu_factor(candidate.boundary, candidate.pivots, nc)
 
 
-cdef inline void divide_downwards(
+cdef inline void add_higher_lags(
     Merit* merit, const Candidate* candidate, double* w, Py_ssize_t nc
 ) noexcept nogil:
-    """w / C(1/z) in place, for w stored from lag K + nc down to 0. The first nc entries need not be set."""
+    """Turn u into w, both stored from lag K + nc down to 0."""
     cdef Py_ssize_t j, order = merit.target.order
     cdef const double* h = candidate.response + nc
     cdef double* s = merit.scratch
-    clear(w, nc)
-    vec.all_pole(w + nc, candidate.ma, nc, order + 1)
     vec.correlate(s, merit.target.ar, w, order + 1, nc)
     lu_solve(candidate.boundary, candidate.pivots, s, nc)
     for j in range(0, nc - 1, 2):
@@ -219,8 +220,10 @@ cdef inline bint covariances_twice_divided(
     Merit* merit, const Candidate* candidate, double* f, Py_ssize_t nc
 ) noexcept nogil:
     cdef Py_ssize_t order = merit.target.order, lag = max(merit.na, nc) + nc
-    copy(merit.divided_twice, candidate.divided, order + 1 + nc)
-    divide_downwards(merit, candidate, merit.divided_twice, nc)
+    clear(merit.divided_twice, nc)
+    copy(merit.divided_twice + nc, candidate.divided + nc, order + 1)
+    vec.all_pole(merit.divided_twice + nc, candidate.ma, nc, order + 1)
+    add_higher_lags(merit, candidate, merit.divided_twice, nc)
     reverse(f, merit.divided_twice + nc + order - lag, lag + 1)
     convolve(merit.ma_squared, candidate.ma, nc, candidate.ma, nc)
     if not divide_evenly(f, lag, merit.ma_squared, 2 * nc, merit.rows):

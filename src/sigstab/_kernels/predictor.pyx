@@ -7,7 +7,8 @@ With unit noise e, the model in transposed direct form is
 The state x has covariance S S'. With p the first row of S, a sample has the prediction error
 v = y - x_0, of variance f = 1 + p.p, and with d_i = S_i . p Potter's update and the time step are
 
-    x_(i-1) <- x_i - a_i y + (c_i + d_i) v / f,        S_(i-1) <- S_i - (c_i / sqrt(f) + d_i / (f + sqrt(f))) p.
+    x_(i-1) <- x_i - a_i y + (c_i + d_i) v / f,
+    S_(i-1) <- S_i - (c_i / sqrt(f) + d_i / (f + sqrt(f))) p.
 
 A missing sample adds the column c - a to S. Samples make S die away as the response of 1 / C does,
 and once it is gone v is simply A y / C.
@@ -15,7 +16,7 @@ and once it is gone v is simply A y / C.
 
 from libc.math cimport log, sqrt
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.ladder cimport pull_back, reserve_ladder, to_ladder
 from sigstab._kernels.vector cimport clear, copy, short_dot, vec
@@ -164,14 +165,14 @@ cdef inline double update(
 
 
 cdef inline bint has_died_away(
-    const Predictor* p, double scale, const double* spread, Py_ssize_t stride, Py_ssize_t rows, Py_ssize_t columns
+    const Predictor* p, double scale, const double* s, Py_ssize_t stride, Py_ssize_t rows, Py_ssize_t columns
 ) noexcept nogil:
     cdef double energy = 0
     cdef Py_ssize_t i
     if scale - 1 > p.negligible:
         return False
     for i in range(rows):
-        energy += short_dot(spread + i * stride, spread + i * stride, columns)
+        energy += short_dot(s + i * stride, s + i * stride, columns)
     return energy < p.negligible
 
 

@@ -37,7 +37,9 @@ cdef inline void reserve_records(
     records.end = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
 
 
-cdef inline void write_record(Records* records, Py_ssize_t row, const Model* model, int64_t end) noexcept nogil:
+cdef inline void write_record(
+    Records* records, Py_ssize_t row, const Model* model, int64_t end
+) noexcept nogil:
     copy(records.ar + row * records.ar_size, model.ar, records.ar_size)
     copy(records.ma + row * records.ma_size, model.ma, records.ma_size)
     copy(records.raw_ar + row * records.ar_size, model.raw_ar, records.ar_size)
@@ -63,7 +65,9 @@ cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept n
     return model
 
 
-cdef inline void copy_records(Records* to, Py_ssize_t first_row, const Records* source, Py_ssize_t rows) noexcept nogil:
+cdef inline void copy_records(
+    Records* to, Py_ssize_t first_row, const Records* source, Py_ssize_t rows
+) noexcept nogil:
     cdef Py_ssize_t row
     cdef Model model
     for row in range(rows):

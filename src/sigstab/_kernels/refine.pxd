@@ -11,8 +11,9 @@ cdef struct Refiner:
     Py_ssize_t first_order  # K for the first try
     Py_ssize_t full_order
     LagRule rule
+    Py_ssize_t nobs
 
-    # The outcome: where the better start led, and the other if one was tried (else its V is infinite)
+    # The outcome: where the best start led, and another if one was tried (else its V is infinite)
     Candidate best
     Candidate rival
     bint converged
@@ -34,5 +35,5 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
 # A step that gains less than last_gain nats, and about what it promised, ends the descent early.
 # So does falling hopelessly behind to_beat, unless that is NULL.
 cdef bint descend(
-    Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain, const Candidate* to_beat
+    Refiner* refiner, Candidate* current, double last_gain, const Candidate* to_beat
 ) noexcept nogil

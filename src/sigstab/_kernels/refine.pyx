@@ -1,13 +1,14 @@
 """The default ARMA fit: the three-step method on leak-free covariances, then descent on V.
 
-The first try uses few lags. It stands if the model fits them and the later lags could add nothing.
-Otherwise the descent goes on with all the lags, and if the model still does not fit, a second start
-(Hannan and Rissanen's regression) gets its turn, since either alone can end in a poor local minimum.
+The first try uses few lags. It stands if the model fits them, the later lags could add nothing and C is
+sharply determined. Otherwise the descent goes on with all the lags. V has local minima, so a model that
+does not fit gets a second start (Hannan and Rissanen's regression). One whose C is vague has roots to
+spare, which could sit anywhere, so it also gets a start from each end of the spectrum.
 """
 
 from libc.math cimport INFINITY, fabs, log, sqrt
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.coefficients cimport scale_zeros
 from sigstab._kernels.dense cimport ldl_factor, ldl_solve
@@ -32,6 +33,9 @@ cdef double ROUGH_GAIN = 0.2
 # A model fits if its chi-square is within this many standard deviations of the mean.
 cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
+# C is sharply determined if its standard error is below this in every direction.
+cdef double SHARP = 0.1
+cdef double START_RADIUS = 0.9
 cdef double SAME_MA = 0.1
 cdef double HOPELESS_STEPS = 100
 # Lags past nz can add nothing if N times the energy of 1 / C beyond them is below this.
@@ -66,37 +70,51 @@ cdef void reserve_refiner(
 
 cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil:
     """Needs nc > 0. Leaves V infinite only if not even C = 1 can be evaluated."""
-    cdef Py_ssize_t size = refiner.na + refiner.nc
-    cdef bint rival_converged
+    cdef Py_ssize_t end, size = refiner.na + refiner.nc
     refiner.merit.target = target
+    refiner.nobs = window.nobs
     refiner.rival.variance = INFINITY
 
     fit_long_ar(target, window, refiner.first_order, size)
     start_from_three_steps(refiner, refiner.best.ma)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
-        refiner.converged = descend(refiner, &refiner.best, window.nobs, ROUGH_GAIN, NULL)
-        if fits(refiner, window.nobs, FIRST_DEVIATIONS) and later_lags_are_idle(refiner, window.nobs):
+        refiner.converged = descend(refiner, &refiner.best, ROUGH_GAIN, NULL)
+        if fits(refiner, FIRST_DEVIATIONS) and later_lags_are_idle(refiner) and is_sharp(refiner):
             return
         fit_long_ar(target, window, refiner.full_order, size)
-    refiner.converged = descend(refiner, &refiner.best, window.nobs, 0, NULL)
-    if fits(refiner, window.nobs, FIT_DEVIATIONS):
-        return
-
+    refiner.converged = descend(refiner, &refiner.best, 0, NULL)
+    if fits(refiner, FIT_DEVIATIONS):
+        if is_sharp(refiner):
+            return
+        for end in range(-1, 2, 2):
+            set_to_one(refiner.rival.ma, refiner.nc)
+            refiner.rival.ma[1] = end * START_RADIUS
+            challenge(refiner)
     start_from_regression(refiner, refiner.rival.ma)
-    rival_converged = descend(refiner, &refiner.rival, window.nobs, 0, &refiner.best)
+    challenge(refiner)
+
+
+cdef void challenge(Refiner* refiner) noexcept nogil:
+    """Descend from the rival's C, and keep the better end."""
+    cdef bint converged = descend(refiner, &refiner.rival, 0, &refiner.best)
     if refiner.rival.variance < refiner.best.variance:
         refiner.best, refiner.rival = refiner.rival, refiner.best
-        refiner.converged = rival_converged
+        refiner.converged = converged
 
 
-cdef bint fits(const Refiner* refiner, Py_ssize_t nobs, double deviations) noexcept nogil:
+cdef bint is_sharp(Refiner* refiner) noexcept nogil:
+    """The covariance of C is V / N times the inverse of the curvature that the descent has just left."""
+    return factor_curvature(refiner, -refiner.best.variance / (refiner.nobs * SHARP * SHARP), refiner.nc)
+
+
+cdef bint fits(const Refiner* refiner, double deviations) noexcept nogil:
     """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom."""
     cdef const LongAR* target = refiner.merit.target
     cdef double nz = max(min(target.order, target.burg.order) - refiner.na - refiner.nc, 0)
-    return nobs * log(refiner.best.variance / target.error) <= nz + deviations * sqrt(2 * nz)
+    return refiner.nobs * log(refiner.best.variance / target.error) <= nz + deviations * sqrt(2 * nz)
 
 
-cdef bint later_lags_are_idle(const Refiner* refiner, Py_ssize_t nobs) noexcept nogil:
+cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
     """Lag na + nc + m bears on the estimate through the impulse response of 1 / C at m.
 
     The test is absolute, not a share of the whole response, because too few lags make a deep notch look
@@ -105,7 +123,7 @@ cdef bint later_lags_are_idle(const Refiner* refiner, Py_ssize_t nobs) noexcept 
     cdef const double* h = refiner.best.response + refiner.nc
     cdef Py_ssize_t length = refiner.first_order + 1 + refiner.nc
     cdef Py_ssize_t nz = refiner.first_order - refiner.na - refiner.nc
-    return nobs * vec.dot(h + nz, h + nz, length - nz) <= IDLE_TAIL
+    return refiner.nobs * vec.dot(h + nz, h + nz, length - nz) <= IDLE_TAIL
 
 
 cdef void start_from_three_steps(Refiner* refiner, double* ma) noexcept nogil:
@@ -155,7 +173,7 @@ cdef void bring_in_bounds(Refiner* refiner, Candidate* candidate) noexcept nogil
 
 
 cdef bint descend(
-    Refiner* refiner, Candidate* current, Py_ssize_t nobs, double last_gain, const Candidate* to_beat
+    Refiner* refiner, Candidate* current, double last_gain, const Candidate* to_beat
 ) noexcept nogil:
     """Levenberg-Marquardt steps on C, each taken only if V falls."""
     cdef double promised, gain, damping = 1e-3
@@ -167,7 +185,7 @@ cdef bint descend(
         moved = False
         promised = propose_step(refiner, current, damping * current.variance)
         if promised >= 0:
-            if nobs * promised < 2 * LEAST_GAIN * current.variance:
+            if refiner.nobs * promised < 2 * LEAST_GAIN * current.variance:
                 return True
             if to_beat != NULL and is_beaten(refiner, current.variance - to_beat.variance, promised, to_beat):
                 return True
@@ -178,7 +196,7 @@ cdef bint descend(
             damping = 6 * damping + 0.02
             continue
         current[0], refiner.trial = refiner.trial, current[0]
-        if nobs * gain < 2 * last_gain * current.variance and fabs(gain - promised) < 0.3 * promised:
+        if refiner.nobs * gain < 2 * last_gain * current.variance and fabs(gain - promised) < 0.3 * promised:
             return True
         if gain > 0.6 * promised:
             damping /= 5
@@ -215,15 +233,21 @@ cdef inline double propose_step_for(
     cdef Py_ssize_t j
     cdef double* step = refiner.step
     cdef double promised = 0
-    copy(refiner.matrix, refiner.merit.curvature, nc * nc)
-    copy(step, refiner.merit.gradient, nc)
-    for j in range(nc):
-        refiner.matrix[j * nc + j] += damping
-    if ldl_factor(refiner.matrix, nc, 0) < nc:
+    if not factor_curvature(refiner, damping, nc):
         return -1
+    copy(step, refiner.merit.gradient, nc)
     ldl_solve(refiner.matrix, nc, step, nc)
     refiner.trial.ma[0] = 1
     for j in range(nc):
         refiner.trial.ma[j + 1] = current.ma[j + 1] - step[j]
         promised += step[j] * (refiner.merit.gradient[j] + damping * step[j])
     return promised
+
+
+cdef inline bint factor_curvature(Refiner* refiner, double shift, Py_ssize_t nc) noexcept nogil:
+    """With the shift added to its diagonal; returns whether that is positive definite."""
+    cdef Py_ssize_t j
+    copy(refiner.matrix, refiner.merit.curvature, nc * nc)
+    for j in range(nc):
+        refiner.matrix[j * nc + j] += shift
+    return ldl_factor(refiner.matrix, nc, 0) == nc

@@ -9,7 +9,7 @@ obeys the same equation with d, where its last entry can be read off and elimina
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from sigstab._kernels cimport unrolling
+from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.double_double cimport Wide
 from sigstab._kernels.precision cimport add_mirror, assign, minus, negated, over, plus, real, rounded, times

@@ -52,7 +52,9 @@ cdef inline int64_t estimates_due(const Stream* stream, int64_t rows) noexcept n
     return estimates_within(stream, stream.seen + rows) - estimates_within(stream, stream.seen)
 
 
-cdef inline const double* newest_samples(const Stream* stream, Py_ssize_t channel, Py_ssize_t count) noexcept nogil:
+cdef inline const double* newest_samples(
+    const Stream* stream, Py_ssize_t channel, Py_ssize_t count
+) noexcept nogil:
     return stream.rings + (2 * channel + 1) * stream.window + stream.position - count
 
 

@@ -106,7 +106,9 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
     return status
 
 
-cdef void rough_ma(ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil:
+cdef void rough_ma(
+    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule
+) noexcept nogil:
     """W22 is built from B^2, so it is definite even where B dips below zero."""
     fit_step_one(fit, r, nz, ALL_LAGS)
     find_numerator(&fit.step)

@@ -31,7 +31,9 @@ cdef enum:
     ROUNDS = 3  # the solution, and corrections from its residual
 
 
-cdef void reserve_recursion(ToeplitzRecursion* s, Arena* arena, Py_ssize_t n, Py_ssize_t sides) noexcept nogil:
+cdef void reserve_recursion(
+    ToeplitzRecursion* s, Arena* arena, Py_ssize_t n, Py_ssize_t sides
+) noexcept nogil:
     s.diagonals = take(arena, 2 * n)
     s.forward = take(arena, n)
     s.backward = take(arena, n)
@@ -44,7 +46,9 @@ cdef void reserve_toeplitz(ToeplitzSolver* s, Arena* arena, Py_ssize_t n) noexce
     s.pivots = take_indices(arena, n)
 
 
-cdef inline void load(ToeplitzRecursion* s, const double* column, const double* row, Py_ssize_t n) noexcept nogil:
+cdef inline void load(
+    ToeplitzRecursion* s, const double* column, const double* row, Py_ssize_t n
+) noexcept nogil:
     reverse(s.diagonals, column, n)
     copy(s.diagonals + n, row + 1, n - 1)
 
@@ -74,7 +78,7 @@ cdef bint solve_by_recursion(
 ) noexcept nogil:
     """For `sides` right-hand sides, one a row. Returns whether the answer stands."""
     cdef Py_ssize_t i, side
-    cdef double norm = 0
+    cdef double rounding, norm = 0
     cdef bint accurate
     for i in range(2 * n - 1):
         norm += fabs(s.diagonals[i])
@@ -88,9 +92,8 @@ cdef bint solve_by_recursion(
         for side in range(sides):
             for i in range(n):
                 s.residuals[side * n + i] = b[side * n + i] - vec.dot(row_of(s, i, n), x + side * n, n)
-            accurate &= (
-                largest(s.residuals + side * n, n - 1) <= 2 * DBL_EPSILON * norm * largest(x + side * n, n - 1)
-            )
+            rounding = 2 * DBL_EPSILON * norm * largest(x + side * n, n - 1)
+            accurate &= largest(s.residuals + side * n, n - 1) <= rounding
         if accurate:
             return True
     return False

@@ -100,6 +100,7 @@ static int cpu_has_avx2(void) { return 0; }
         (table).add_two_scaled = PRIMITIVE(add_two_scaled, use_avx2); \
         (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \
         (table).all_pole = PRIMITIVE(all_pole, use_avx2); \
+        (table).all_pole_pair = PRIMITIVE(all_pole_pair, use_avx2); \
         (table).add_scaled = PRIMITIVE(add_scaled, use_avx2); \
         (table).lattice_step = PRIMITIVE(lattice_step, use_avx2); \
         (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \

@@ -30,6 +30,8 @@ cdef struct Primitives:
     ) noexcept nogil
     # y[t] -= sum over i = 1 .. degree of c[i] y[t - i], for t = 0 .. n - 1; degree >= 1, y is 0 before t = 0
     void (*all_pole)(double* y, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
+    # The same on two signals, each of which runs while the other waits
+    void (*all_pole_pair)(double* y, double* z, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)

@@ -117,24 +117,39 @@ static ALWAYS_INLINE TARGET void NAME(all_pole_step)(double *y, double *past, co
     *y = past[0] = sum;
 }
 
-static ALWAYS_INLINE TARGET void NAME(all_pole_short)(double *y, const double *c, const int degree, ptrdiff_t n) {
-    double feedback[8], past[8];
+static ALWAYS_INLINE TARGET void NAME(all_pole_short)(
+    double *const *y, const int count, const double *c, const int degree, ptrdiff_t n
+) {
+    double feedback[8], past[2][8] = {{0}};
     ptrdiff_t t = 0;
-    UNROLLED for (int i = 0; i < degree; i++) feedback[i] = -c[i + 1], past[i] = 0;
+    UNROLLED for (int i = 0; i < degree; i++) feedback[i] = -c[i + 1];
     for (; t + degree <= n; t += degree) {
-        UNROLLED for (int i = 0; i < degree; i++) NAME(all_pole_step)(y + t + i, past, feedback, degree);
+        UNROLLED for (int i = 0; i < degree; i++) {
+            UNROLLED for (int j = 0; j < count; j++) NAME(all_pole_step)(y[j] + t + i, past[j], feedback, degree);
+        }
     }
-    ROLLED for (; t < n; t++) NAME(all_pole_step)(y + t, past, feedback, degree);
+    ROLLED for (; t < n; t++) {
+        UNROLLED for (int j = 0; j < count; j++) NAME(all_pole_step)(y[j] + t, past[j], feedback, degree);
+    }
 }
 
 static TARGET void NAME(all_pole)(double *y, const double *c, ptrdiff_t degree, ptrdiff_t n) {
-#define SHORT(size) case size: NAME(all_pole_short)(y, c, size, n); return
+#define SHORT(size) case size: NAME(all_pole_short)(&y, 1, c, size, n); return
     switch (degree) { SHORT(1); SHORT(2); SHORT(3); SHORT(4); SHORT(5); SHORT(6); SHORT(7); SHORT(8); }
 #undef SHORT
     for (ptrdiff_t t = 1; t < n; t++) {
         ptrdiff_t terms = t < degree ? t : degree;
         y[t] -= NAME(reverse_dot)(c + 1, y + t - terms, terms);
     }
+}
+
+static TARGET void NAME(all_pole_pair)(double *y, double *z, const double *c, ptrdiff_t degree, ptrdiff_t n) {
+    double *const both[2] = {y, z};
+#define SHORT(size) case size: NAME(all_pole_short)(both, 2, c, size, n); return
+    switch (degree) { SHORT(1); SHORT(2); SHORT(3); SHORT(4); }
+#undef SHORT
+    NAME(all_pole)(y, c, degree, n);
+    NAME(all_pole)(z, c, degree, n);
 }
 
 static TARGET void NAME(lattice_step)(double *u, double *v, double k, ptrdiff_t n) {

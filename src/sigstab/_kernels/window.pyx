@@ -205,14 +205,14 @@ cdef void read_samples(
     const Window* window, double* y, Py_ssize_t first, Py_ssize_t count, Py_ssize_t step
 ) noexcept nogil:
     """y[i] = y_(first + i step), without copying the rest of the window."""
-    cdef const double* source = first + (<const double*>window.samples if window.has_samples else window.span.x)
+    cdef const double* source = <const double*>window.samples if window.has_samples else window.span.x
     cdef double level = 0 if window.has_samples else window.mean
     cdef Py_ssize_t i
     if step == 1:
-        vec.subtract_level(y, source, level, count)
+        vec.subtract_level(y, source + first, level, count)
     else:
         for i in range(count):
-            y[i] = source[i * step] - level
+            y[i] = source[first + i * step] - level
 
 
 cdef void sample_covariances(Window* window, double* r, Py_ssize_t lag, bint unbiased) noexcept nogil:
@@ -226,7 +226,8 @@ cdef void sample_covariances(Window* window, double* r, Py_ssize_t lag, bint unb
     for k in range(lag + 1):
         pairs = window.pairs[k]
         if not unbiased:
-            pairs = window.full_pairs[0] * (pairs / window.full_pairs[k] if pairs != window.full_pairs[k] else 1)
+            pairs = pairs / window.full_pairs[k] if pairs != window.full_pairs[k] else 1
+            pairs *= window.full_pairs[0]
         r[k] = window.products[k] / pairs if pairs != 0 else 0
 
 

@@ -1,6 +1,7 @@
 """The Cramér-Rao bound for large samples, on the coefficients and on the spectrum."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
 from sigstab._kernels.ladder import information_roots
@@ -37,7 +38,7 @@ def standard_errors(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> FloatAr
     return errors.reshape(*nobs.shape, n)
 
 
-def _has_common_factor(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> FloatArray:
+def _has_common_factor(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> NDArray[np.bool_]:
     """Whether the samples cannot tell some pole p from a zero q.
 
     Dropping both raises the prediction error by the share |p - q|^2 / (1 - |p|^2), less what the other
@@ -53,8 +54,7 @@ def _has_common_factor(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> Floa
     by_all = log_left.sum(axis=2)
     by_others = np.exp(np.maximum(by_all[:, :na, None], by_all[:, None, na:]) - log_left[:, :na, na:])
     excess = by_others * abs(u - v)[:, :na, na:] ** 2 / np.maximum(1 - abs(u[:, :na]) ** 2, 1e-150)
-    cancels: FloatArray = nobs * np.log1p(excess.min(axis=(1, 2), initial=np.inf)) < 2 * np.log(nobs)
-    return cancels
+    return np.asarray(nobs * np.log1p(excess.min(axis=(1, 2), initial=np.inf)) < 2 * np.log(nobs))
 
 
 def log_density_errors(ar: FloatArray, ma: FloatArray, nobs: FloatArray, cycles: FloatArray) -> FloatArray:

@@ -92,8 +92,9 @@ def solve_toeplitz(c_or_cr: ArrayLike | tuple[ArrayLike, ArrayLike], b: ArrayLik
     >>> sigstab.solve_toeplitz([1, 1, 0], [3, 6, 5])
     array([1., 2., 3.])
     """
-    pair = isinstance(c_or_cr, tuple) and len(c_or_cr) == 2 and np.ndim(c_or_cr[0]) > 0
-    column, row = (as_finite(part, "c_or_cr") for part in (c_or_cr if pair else (c_or_cr, c_or_cr)))  # type: ignore[union-attr]
+    given: Any = c_or_cr
+    is_pair = isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) > 0
+    column, row = (as_finite(part, "c_or_cr") for part in (given if is_pair else (given, given)))
     if column.ndim != 1 or row.shape != column.shape or len(column) > MAX_SIZE:
         raise ValueError(
             f"c_or_cr must be a column, or a tuple of a column and a row of one length, at most {MAX_SIZE}; "
@@ -118,7 +119,7 @@ def _eliminate(column: FloatArray, row: FloatArray, sides: FloatArray) -> FloatA
             f"past the limit of {MAX_PIVOTED_SIZE} for pivoting; use an iterative solver"
         )
     try:
-        return np.linalg.solve(linalg.toeplitz(column, row), sides.T).T
+        return np.asarray(np.linalg.solve(linalg.toeplitz(column, row), sides.T).T, np.float64)
     except np.linalg.LinAlgError:
         raise np.linalg.LinAlgError("the Toeplitz matrix is singular") from None
 
