@@ -22,8 +22,9 @@ def require_stable(ar: FloatArray, purpose: str) -> None:
 def require_resolved(failed: NDArray[np.bool_] | np.bool_, purpose: str) -> None:
     """For the rare stable model whose poles even double-double cannot tell from the circle."""
     if failed.any():
+        _, name = _first(np.asarray(failed))
         raise ValueError(
-            f"{purpose} cannot be computed: the poles of {_first(np.asarray(failed))[1]} crowd the unit circle too "
+            f"{purpose} cannot be computed: the poles of {name} crowd the unit circle too "
             "closely for 32 digits; lower the order, or move them in with a radius below 1"
         )
 
