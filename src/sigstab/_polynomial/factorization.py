@@ -137,13 +137,15 @@ def minimum_phase(
     delays = (as_rows(stack) != 0).argmax(axis=1)
     rows = np.take_along_axis(as_rows(stack), (np.arange(size) + delays[:, None]) % size, axis=1)
     unit = unit_scale(rows)
-    todo = ~stable_rows(rows, 1.0, strict=False)
+    unsettled = ~stable_rows(rows, 1.0, strict=False)
     ma, table = np.zeros_like(rows), np.zeros((len(rows), 4))
-    ma[~todo] = rows[~todo] / rows[~todo, :1]
-    ma[todo], table[todo] = factor_rows(rows[todo] / unit[todo], True, METHODS.index(method), tol, max_iter)
-    rows[todo] = ma[todo] * np.sqrt(table[todo, :1]) * unit[todo]
+    ma[~unsettled] = rows[~unsettled] / rows[~unsettled, :1]
+    ma[unsettled], table[unsettled] = factor_rows(
+        rows[unsettled] / unit[unsettled], True, METHODS.index(method), tol, max_iter
+    )
+    rows[unsettled] = ma[unsettled] * np.sqrt(table[unsettled, :1]) * unit[unsettled]
     rows *= np.sign(rows[:, :1])
-    rows[todo] = _kept_stable(rows[todo])
+    rows[unsettled] = _kept_stable(rows[unsettled])
     with np.errstate(over="ignore", under="ignore"):
         table[:, 0] = rows[:, 0] ** 2
     factor = _assemble(ma.reshape(stack.shape), table, tol)
