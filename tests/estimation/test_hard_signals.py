@@ -200,3 +200,11 @@ def test_every_output_is_valid_whatever_comes_in(method):
             taper="hann" if tapered else None,
         )
         assert_valid(estimates, radius)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_least_squares_gives_a_ramp_a_sane_mean(order):
+    for n in range(200, 400):
+        assert sigstab.fit(np.arange(n) / n, order, method="least-squares").mean == pytest.approx(
+            0.5, abs=0.01
+        )

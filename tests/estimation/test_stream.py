@@ -62,7 +62,12 @@ def test_a_stream_agrees_with_fit_on_each_window(seed):
     x[rng.integers(len(x))] = np.nan
     for estimate in sigstab.SlidingARMA(window=window, hop=hop, **settings).process(x)[:20]:
         fresh = sigstab.fit(x[estimate.end - window : estimate.end], **settings)
-        assert estimators.spectral_distance(estimate, fresh) < 0.01
+        if estimators.spectral_distance(estimate, fresh) >= 0.01:
+            # Only in a tie: with two zeros on the circle, the likelihood has a flat ridge.
+            assert settings["method"] == "ml"
+            assert np.sort(abs(fresh.zeros))[-2] > 0.99
+            y = x[estimate.end - window : estimate.end]
+            assert estimate.log_likelihood(y) == pytest.approx(fresh.log_likelihood(y), abs=0.05)
         assert (estimate.status, estimate.nobs) == (fresh.status, fresh.nobs)
 
 

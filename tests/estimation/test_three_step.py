@@ -101,3 +101,11 @@ def test_singular_covariances():
 def test_bad_covariances(r, message):
     with pytest.raises(ValueError, match=message):
         sigstab.three_step(r, (1, 1), 1)
+
+
+def test_a_corrected_numerator_keeps_the_power_of_the_window():
+    frames = signals.speech().reshape(-1, 500).T
+    models = sigstab.fit(frames, (10, 4), method="three-step")
+    corrected = models.status & sigstab.Status.MA_CORRECTED != 0
+    assert corrected.sum() > 20
+    assert_allclose(models[corrected].autocovariance(0)[:, 0], frames.var(axis=0)[corrected])

@@ -8,6 +8,7 @@ M[i,j] = sum of y_(t-i) y_(t-j) of a run of n samples follow from its lag sums a
 """
 
 from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs
 
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.dense cimport ldl_factor, ldl_solve
@@ -113,9 +114,10 @@ cdef double residual_variance(const Regression* regression, const double* ar) no
 
 
 cdef double implied_mean(const Regression* regression, const double* ar) noexcept nogil:
-    """The mean of y at which a stable A has the fitted intercept."""
+    """The mean of y at which a stable A has the fitted intercept; 0 if A(1) is too small to tell."""
     cdef Py_ssize_t i
-    cdef double dc_gain = 0
+    cdef double dc_gain = 0, size = 0
     for i in range(regression.order + 1):
         dc_gain += ar[i]
-    return vec.dot(ar, regression.means, regression.order + 1) / dc_gain if dc_gain > 0 else 0
+        size += fabs(ar[i])
+    return vec.dot(ar, regression.means, regression.order + 1) / dc_gain if dc_gain > 1e-8 * size else 0

@@ -26,9 +26,9 @@ cdef struct Merit:
     double* curvature
 
     double* divided_twice
-    double* ma_squared
-    double* f  # covariances of y / C^2, both sides of lag 0
-    double* af
+    double* x  # f / C(1/z), both sides of lag 0
+    double* odd
+    double* ax
     double* phi
     double* cross
     double* backward

@@ -12,7 +12,7 @@ The covariances of y / C are r / (C(z) C(1/z)), and both divisions are done exac
 
     f = w / C(z) is even in the lag: sum of c_i f_|k-i| = w_k, which a step-down of C solves.
 
-Dividing again gives the covariances of y / C^2, and from them every derivative.
+Dividing f by C(1/z) once more gives every derivative.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -22,13 +22,17 @@ from sigstab._kernels.arena cimport take, take_indices
 from sigstab._kernels.dense cimport lu_factor, lu_solve
 from sigstab._kernels.levinson cimport levinson
 from sigstab._kernels.precision cimport add_mirror
-from sigstab._kernels.sequences cimport convolve, extend_evenly, reverse
+from sigstab._kernels.sequences cimport reverse
 from sigstab._kernels.vector cimport clear, copy, padded, short_dot, vec
 
 # Nearer the circle than this, a zero resolves nothing that K lags can show, and V loses its digits.
 cdef double ZERO_RADIUS = 0.999
 # V is a small difference of terms of size |a|^2 f_0; below this share of them it is rounding.
 cdef double RESOLUTION = 1e-15
+
+cdef enum:
+    EVEN = 1
+    ODD = -1
 
 
 cdef void reserve_candidate(
@@ -52,13 +56,13 @@ cdef void reserve_merit(
     merit.gradient = take(arena, nc)
     merit.curvature = take(arena, nc * nc)
     merit.divided_twice = take(arena, max_order + 1 + nc)
-    merit.ma_squared = take(arena, 2 * nc + 1)
-    merit.f = take(arena, 2 * na + 3 * nc + 1)
-    merit.af = take(arena, na + 2 * nc)
-    merit.phi = take(arena, 2 * nc + 1)
+    merit.odd = take(arena, nc + 1)
+    merit.x = take(arena, 2 * (na + nc) + 1)
+    merit.ax = take(arena, na + nc + 1)
+    merit.phi = take(arena, nc + 1)
     merit.cross = take(arena, na + nc + 4)
     merit.backward = take(arena, na + nc + 4)
-    merit.rows = take(arena, (2 * nc + 1) * (2 * nc + 1))
+    merit.rows = take(arena, (nc + 1) * (nc + 1))
     merit.scratch = take(arena, na + 3 * nc + 2)
 
 
@@ -92,7 +96,7 @@ cdef inline void evaluate_for(Merit* merit, Candidate* candidate, Py_ssize_t nc)
         return
     add_higher_lags(merit, candidate, candidate.divided, nc)
     reverse(f, candidate.divided + nc + order - max(na, nc), max(na, nc) + 1)
-    if not divide_evenly(f, max(na, nc), candidate.ma, nc, merit.rows):
+    if not divide_mirrored(f, max(na, nc), candidate.ma, nc, merit.rows, EVEN):
         return
     if levinson(candidate.ar, candidate.reflection, &variance, f, na) < na:
         return
@@ -141,12 +145,13 @@ cdef inline void add_higher_lags(
         vec.add_scaled(w, -s[nc - 1], h - (nc - 1), order + 1 + nc)
 
 
-cdef inline bint divide_evenly(
-    double* f, Py_ssize_t lag, const double* c, Py_ssize_t n, double* rows
+cdef inline bint divide_mirrored(
+    double* f, Py_ssize_t lag, const double* c, Py_ssize_t n, double* rows, int parity
 ) noexcept nogil:
-    """Replace w_0 .. w_lag by the even f with sum of c_i f_(k-i) = w_k; lag >= n. False if C is unstable.
+    """Replace w_0 .. w_lag by the f with sum of c_i f_(k-i) = w_k and f_-k = parity f_k; lag >= n.
 
-    C is monic. Equation n - k has the coefficients of equation k reversed, so C and w step down together.
+    False if the monic C is unstable. Equation n - k has the coefficients of equation k reversed,
+    so C and w step down together.
     """
     cdef Py_ssize_t m, i
     cdef double* row
@@ -161,10 +166,10 @@ cdef inline bint divide_evenly(
         (row - n - 1)[0] = front - k * row[m]
         for i in range(1, m):
             (row - n - 1)[i] = row[i] - k * row[m - i]
-        f[0] -= k * f[m]
+        f[0] -= parity * k * f[m]
         if m > 1:
-            add_mirror(f + 1, -k, m - 2)
-    f[0] /= rows[0]
+            add_mirror(f + 1, -parity * k, m - 2)
+    f[0] = f[0] / rows[0] if parity > 0 else 0
     for m in range(1, n):
         row = rows + m * (n + 1)
         total = f[m]
@@ -198,37 +203,58 @@ cdef inline bint differentiate_for(Merit* merit, const Candidate* candidate, Py_
         phi_d = cov(e / C at lag d),        cross_d = cov(y / C, e / C at lag d).
     """
     cdef Py_ssize_t i, j, na = merit.na
-    cdef double* f = merit.f + na + nc
-    cdef double* phi = merit.phi + nc
-    if not covariances_twice_divided(merit, candidate, f, nc):
+    cdef double* x = merit.x + na + nc
+    cdef double* phi = merit.phi
+    if not divide_once_more(merit, candidate, x, nc):
         return False
+    # A comes before the last division, which would otherwise amplify what A then cancels.
+    vec.correlate(merit.ax, candidate.ar, x - na, na + 1, na + nc + 1)
+    reverse(merit.cross, merit.ax + 1, na + nc - 1)
     reverse(merit.scratch, candidate.ar, na + 1)
-    vec.correlate(merit.af, merit.scratch, f - na - (nc - 1), na + 1, na + 2 * nc)
-    vec.correlate(phi, candidate.ar, merit.af + nc - 1, na + 1, nc + 1)
-    for i in range(na + nc - 1):
-        merit.cross[i] = short_dot(candidate.ma, merit.af + i, nc + 1)
-    extend_evenly(phi, nc)
+    vec.correlate(phi, merit.scratch, merit.ax, na + 1, nc + 1)
     for j in range(nc):
-        merit.gradient[j] = -short_dot(candidate.ma, phi - j - 1, nc + 1)
+        merit.gradient[j] = -phi[j + 1]
+    if not divide_mirrored(phi, nc, candidate.ma, nc, merit.rows, EVEN):
+        return False
+    for j in range(nc):
         for i in range(j + 1):
             merit.curvature[j * nc + i] = phi[j - i]
     eliminate_ar(merit, candidate, nc)
     return True
 
 
-cdef inline bint covariances_twice_divided(
-    Merit* merit, const Candidate* candidate, double* f, Py_ssize_t nc
+cdef inline bint divide_once_more(
+    Merit* merit, const Candidate* candidate, double* x, Py_ssize_t nc
 ) noexcept nogil:
-    cdef Py_ssize_t order = merit.target.order, lag = max(merit.na, nc) + nc
+    """x = f / C(1/z), at lags -na .. na + nc. Its even and odd parts each take one step-down of C."""
+    cdef Py_ssize_t i, k, order = merit.target.order
+    cdef const double* c = candidate.ma
+    cdef const double* f = candidate.covariances
+    cdef const double* w = merit.divided_twice + nc + order  # lag k is at -k
+    cdef double* even = merit.phi
+    cdef double* odd = merit.odd
+    cdef double total
     clear(merit.divided_twice, nc)
     copy(merit.divided_twice + nc, candidate.divided + nc, order + 1)
-    vec.all_pole(merit.divided_twice + nc, candidate.ma, nc, order + 1)
+    vec.all_pole(merit.divided_twice + nc, c, nc, order + 1)
     add_higher_lags(merit, candidate, merit.divided_twice, nc)
-    reverse(f, merit.divided_twice + nc + order - lag, lag + 1)
-    convolve(merit.ma_squared, candidate.ma, nc, candidate.ma, nc)
-    if not divide_evenly(f, lag, merit.ma_squared, 2 * nc, merit.rows):
+    for k in range(nc + 1):
+        even[k], odd[k] = (w[-k] + f[k]) / 2, (w[-k] - f[k]) / 2
+    if not divide_mirrored(even, nc, c, nc, merit.rows, EVEN):
         return False
-    extend_evenly(f, merit.na + nc)
+    divide_mirrored(odd, nc, c, nc, merit.rows, ODD)
+    for k in range(nc + 1):
+        x[k], x[-k] = even[k] + odd[k], even[k] - odd[k]
+    for k in range(nc + 1, merit.na + nc + 1):
+        total = w[-k]
+        for i in range(nc, 0, -1):
+            total -= c[i] * x[k - i]
+        x[k] = total
+    for k in range(nc + 1, merit.na + 1):
+        total = f[k]
+        for i in range(nc, 0, -1):
+            total -= c[i] * x[i - k]
+        x[-k] = total
     return True
 
 

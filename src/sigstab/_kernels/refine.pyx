@@ -30,6 +30,8 @@ cdef enum:
 # A step must promise this many nats of log-likelihood.
 cdef double LEAST_GAIN = 0.01
 cdef double ROUGH_GAIN = 0.2
+# With this much damping, a small promise shows only that every step has failed.
+cdef double STALLED = 1e3
 # A model fits if its chi-square is within this many standard deviations of the mean.
 cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
@@ -104,6 +106,8 @@ cdef void challenge(Refiner* refiner) noexcept nogil:
 
 cdef bint is_sharp(Refiner* refiner) noexcept nogil:
     """The covariance of C is V / N times the inverse of the curvature that the descent has just left."""
+    if not refiner.converged:
+        return False
     return factor_curvature(refiner, -refiner.best.variance / (refiner.nobs * SHARP * SHARP), refiner.nc)
 
 
@@ -186,7 +190,7 @@ cdef bint descend(
         promised = propose_step(refiner, current, damping * current.variance)
         if promised >= 0:
             if refiner.nobs * promised < 2 * LEAST_GAIN * current.variance:
-                return True
+                return damping < STALLED
             if to_beat != NULL and is_beaten(refiner, current.variance - to_beat.variance, promised, to_beat):
                 return True
             evaluate(&refiner.merit, &refiner.trial)

@@ -1,4 +1,5 @@
 from sigstab._kernels.arena cimport Arena
+from sigstab._kernels.ladder cimport Ladder
 from sigstab._kernels.positive cimport Positivity
 from sigstab._kernels.spectral_factor cimport Factorizer
 from sigstab._kernels.stabilize cimport Stabilizer
@@ -17,6 +18,7 @@ cdef struct ThreeStepFit:
     Stabilizer stabilizer
     Positivity positivity
     Factorizer factorizer
+    Ladder ladder
 
 
 cdef void reserve_three_step_fit(

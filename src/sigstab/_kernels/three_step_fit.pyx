@@ -5,6 +5,7 @@ functions leave A in fit.step.ar, uncorrected, and return the nz that they used.
 """
 
 from sigstab._kernels.coefficients cimport divide, largest
+from sigstab._kernels.ladder cimport reserve_ladder, to_ladder
 from sigstab._kernels.positive cimport POSITIVE, pair_zeros, prove_positive, reserve_positivity
 from sigstab._kernels.sequences cimport set_to_one
 from sigstab._kernels.spectral_factor cimport reserve_factorizer, spectral_factor
@@ -19,6 +20,7 @@ from sigstab._kernels.three_step cimport (
     reserve_three_step,
     start_sweep,
 )
+from sigstab._kernels.vector cimport vec
 
 # The lags are spent once several in a row remove less than this share of the variance removed so far.
 cdef double SPENT = 1e-3
@@ -39,6 +41,7 @@ cdef void reserve_three_step_fit(
     reserve_three_step(&fit.step, arena, na, nc, max_nz)
     reserve_stabilizer(&fit.stabilizer, arena, na, REFLECT)
     reserve_positivity(&fit.positivity, arena, nc)
+    reserve_ladder(&fit.ladder, arena, max(na, nc))
     reserve_factorizer(&fit.factorizer, arena, nc)
 
 
@@ -103,6 +106,9 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
         return status
     divide(ma, ma, nc, gain)
     sigma2[0] = gain * gain
+    # Pairing zeros keeps B's shape but not its level, so that is set from the variance.
+    if status & MA_CORRECTED and to_ladder(&fit.ladder, fit.step.ar, fit.step.na, ma, nc):
+        sigma2[0] = fit.step.r[0] / vec.dot(fit.ladder.taps, fit.ladder.taps, fit.ladder.order + 1)
     return status
 
 

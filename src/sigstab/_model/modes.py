@@ -23,8 +23,9 @@ class Modes(NamedTuple):
     damping
         The damping ratio: 0 rings for ever, 1 is critical, and below 0 the mode grows.
     power
-        The mode's share of the variance, from the residues at its poles. For overlapping modes it
-        can be negative. It is NaN if the model is not stable.
+        The mode's share of the variance, from the residues at its poles. It can be negative for
+        overlapping modes, and means little for a heavily damped one if ``nc >= na``, where the residues
+        leave out a part of the first covariances. It is NaN if the model is not stable.
     """
 
     frequency: FloatArray
