@@ -4,7 +4,7 @@ from sigstab._estimation.fit import fit
 from sigstab._estimation.selection import OrderSelection, select_order
 from sigstab._estimation.sliding import sliding_fit
 from sigstab._estimation.stream import SlidingARMA
-from sigstab._estimation.three_step import three_step
+from sigstab._estimation.three_step import ThreeStep, three_step
 from sigstab._kernels.vector import simd_path
 from sigstab._model.arma import ARMA
 from sigstab._model.estimate import Estimate, concatenate, load
@@ -35,6 +35,7 @@ __all__ = [
     "SlidingARMA",
     "SpectralFactor",
     "Status",
+    "ThreeStep",
     "ZeroCount",
     "autocovariance",
     "concatenate",
@@ -62,3 +63,16 @@ __all__ = [
     "three_step",
     "zeros_to_circle",
 ]
+
+# Pickles then name the public path, which leaves the private modules free to move.
+for _result in (
+    Forecast,
+    Levinson,
+    Modes,
+    NearestStable,
+    OrderSelection,
+    SpectralFactor,
+    ThreeStep,
+    ZeroCount,
+):
+    _result.__module__ = __name__

@@ -21,9 +21,15 @@ LARGEST_SAMPLE = math.sqrt(sys.float_info.max)
 _FLOAT64 = np.dtype(np.float64)
 
 
+def _is_scalar(value: object, kind: type) -> bool:
+    """numpy.load gives numbers as arrays of no dimensions."""
+    number = value[()] if isinstance(value, np.ndarray) else value
+    return isinstance(number, kind) and not isinstance(number, bool)
+
+
 def as_integer(value: SupportsIndex, name: str, low: int, high: int) -> int:
     """An integer from low to high, both included."""
-    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Integral)):
+    if type(value) is not int and not _is_scalar(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, got {reprlib.repr(value)}")
     number = operator.index(value)
     if not low <= number <= high:
@@ -33,12 +39,13 @@ def as_integer(value: SupportsIndex, name: str, low: int, high: int) -> int:
 
 def as_positive(value: float, name: str, high: float = math.inf) -> float:
     """A finite number above zero and at most high."""
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+    if type(value) is not float and not _is_scalar(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, got {reprlib.repr(value)}")
-    if not 0 < value <= min(high, sys.float_info.max):
+    number = value if type(value) is float else _as_real(value, name)
+    if not (0 < number <= high and number < math.inf):
         limit = "finite" if high == math.inf else f"at most {high:g}"
         raise ValueError(f"{name} must be above 0 and {limit}, got {reprlib.repr(value)}")
-    return float(value)
+    return number
 
 
 def as_flag(value: bool, name: str) -> bool:

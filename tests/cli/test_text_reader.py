@@ -216,6 +216,7 @@ def stamps(pattern, **step):
             ("when", stamps(p, days=1), 1 / 86400, "s")
             for p in ("%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d")
         ),
+        ("when", [f"{i // 4} days {i % 4 * 6:02}:00:00.50" for i in range(100)], 1 / 21600, "s"),
         ("date", range(45_296, 45_396), 1 / 86400, "s"),
         ("Date", [1990 + i / 4 for i in range(100)], 4, "year"),
         ("date", range(1_700_000_000, 1_700_000_200, 2), 0.5, "s"),
@@ -226,7 +227,7 @@ def stamps(pattern, **step):
 def test_even_times_give_the_rate(name, times, fs, unit):
     result = read_piped(with_times(name, times))
     assert (result.channels, result.unit, result.warnings) == (["x"], unit, [])
-    assert result.fs == (fs if fs != 1 / 86400 else pytest.approx(fs, rel=1e-11))
+    assert result.fs == (fs if fs not in (1 / 86400, 1 / 21600) else pytest.approx(fs, rel=1e-11))
 
 
 @pytest.mark.parametrize("lost", [50, 2500])

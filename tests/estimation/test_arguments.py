@@ -133,3 +133,10 @@ def test_the_largest_orders_and_many_channels():
     assert model.order == (512, 64)
     assert model.sigma2 == pytest.approx(1, abs=0.07)
     assert sigstab.SlidingARMA(1, 8, channels=4096).process(rng.standard_normal((8, 4096))).shape == (1, 4096)
+
+
+def test_numpy_scalars_are_numbers():
+    track = sigstab.sliding_fit(
+        np.arange(40) % 7, np.array(2), np.uint8(20), fs=np.float32(250), radius=np.array(0.9), workers=None
+    )
+    assert (track.order, track.window, track.fs) == ((2, 0), 20, 250)

@@ -118,3 +118,9 @@ def test_damage_behind_a_right_checksum_is_refused_or_harmless():
         else:
             assert_valid(stream.process(X[:60]))
     assert refused > 200
+
+
+def test_attributes_set_on_a_stream_are_kept():
+    stream = sigstab.SlidingARMA(2, 10)
+    stream.sensor = "Cz"
+    assert pickle.loads(pickle.dumps(stream)).sensor == "Cz"

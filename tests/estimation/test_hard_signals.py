@@ -79,7 +79,7 @@ def test_scale(method, scale):
     assert_allclose(scaled.sigma2, clean.sigma2 * scale**2, rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", ["refined", "ml"])
+@pytest.mark.parametrize("method", ["refined", "ml", "three-step"])
 def test_a_fifth_missing_at_random(method):
     rng, errors = np.random.default_rng(1), []
     for _ in range(25):
@@ -113,8 +113,8 @@ def test_clean_tones_have_their_peaks(method, tones):
     strong = model.poles[np.abs(model.poles) > 0.98]
     for tone in tones:
         assert np.abs(np.angle(strong) / (2 * np.pi) - tone).min() < 1e-3
-    frequencies, density = model.psd(n=4001)
-    assert np.abs(frequencies[np.argmax(density)] - np.array(tones)).min() < 2e-3
+    near_tones = model.band_power(np.subtract(tones, 3e-3), np.add(tones, 3e-3))
+    assert near_tones.sum() > 0.8 * model.autocovariance(0)[0]
 
 
 @every_method
@@ -208,3 +208,17 @@ def test_least_squares_gives_a_ramp_a_sane_mean(order):
         assert sigstab.fit(np.arange(n) / n, order, method="least-squares").mean == pytest.approx(
             0.5, abs=0.01
         )
+
+
+@pytest.mark.parametrize(
+    ("method", "order"), [("refined", 8), ("refined", 16), ("refined", (10, 4)), ("ml", 8), ("ml", (4, 2))]
+)
+@pytest.mark.parametrize("angle", [0.02, 0.7753, np.pi / 2])
+def test_a_clean_tone_keeps_its_power(method, order, angle):
+    x = np.sin(angle * np.arange(6000) + 0.3)
+    estimates = sigstab.sliding_fit(x, order, 1024, 331, method=method)
+    power = [np.mean((x[estimate.end - 1024 : estimate.end] - estimate.mean) ** 2) for estimate in estimates]
+    modes = estimates.modes()
+    assert_allclose(estimates.band_power(0, 0.5), power, rtol=0.4 if method == "ml" else 0.05)
+    assert_allclose(np.nansum(modes.power, axis=1), power, rtol=0.4)
+    assert np.nanmin(modes.damping) >= 0

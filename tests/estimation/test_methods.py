@@ -36,7 +36,7 @@ def test_burg_from_lag_sums_equals_the_lattice(n, order):
 def test_burg_keeps_its_digits_at_a_high_prediction_gain():
     x = np.sin(0.7 * np.arange(2000)) + 1e-7 * np.random.default_rng(0).standard_normal(2000)
     model = sigstab.fit(x, 6, method="burg", demean=False)
-    ar, variance = estimators.burg(x, 6)
+    ar, variance = estimators.burg(x, 6, floor=1e-18)
     assert_allclose(model.raw_ar, ar, atol=1e-6)
     assert_allclose(model.sigma2, variance, rtol=1e-5)
 

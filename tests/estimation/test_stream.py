@@ -1,4 +1,5 @@
 import copy
+import functools
 import os
 import pickle
 import signal
@@ -219,11 +220,13 @@ class TestCtrlC:
             sigstab.sliding_fit(self.x, (20, 10), 65536, 1, taper="hann", workers=2)  # minutes of work
         assert not [thread for thread in threading.enumerate() if thread.name.startswith("sigstab")]
 
-    def test_one_long_fit_stops(self, ctrl_c):
-        # Left alone, this fit would run for many minutes.
+    @pytest.mark.parametrize("workers", [None, 1, 2])
+    def test_one_long_fit_stops(self, ctrl_c, workers):
+        # Left alone, each of these fits would run for minutes.
+        sliding = functools.partial(sigstab.sliding_fit, window=4000, workers=workers)
         ctrl_c()
         with pytest.raises(KeyboardInterrupt):
-            sigstab.fit(self.x, (60, 40), method="ml")
+            (sliding if workers else sigstab.fit)(RECORD, (60, 60), method="ml")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the script needs the resource module")

@@ -105,6 +105,9 @@ def test_concatenate():
     for parts in ([], [TRACK, TRACK[:, 0]], [TRACK[0, 0], sigstab.fit(np.arange(200) % 7, (2, 1))]):
         with pytest.raises(ValueError, match="estimates must"):
             sigstab.concatenate(parts)
+    assert_identical(sigstab.concatenate(snapshot[None] for snapshot in TRACK), TRACK)
+    with pytest.raises(ValueError, match=r"channels at one time.*\[None\]"):
+        sigstab.concatenate(list(TRACK))
     with pytest.raises(TypeError, match="only Estimate"):
         sigstab.concatenate([sigstab.ARMA([1])])
 
@@ -115,3 +118,8 @@ def test_to_frame():
     assert_array_equal(frame.time, [2, 2, 4, 4, 6, 6, 8, 8])
     assert_array_equal(frame.a2[frame.channel == 1], TRACK.ar[:, 1, 2])
     assert (len(TRACK[0, 0].to_frame()), len(TRACK[:0].to_frame())) == (1, 0)
+
+
+def test_pickles_name_no_private_module():
+    for item in (TRACK, TRACK.modes(), sigstab.levinson([2, 1]), sigstab.SlidingARMA(2, 10)):
+        assert b"sigstab._" not in pickle.dumps(item)

@@ -15,12 +15,17 @@ def ramped_mean(x, ramp):
     return np.average(x, weights=weights)
 
 
-def burg(y, order):
-    """The polynomial and its error variance; error terms that touch a NaN are left out."""
+def burg(y, order, floor=0.0):
+    """The polynomial and its error variance; error terms that touch a NaN are left out.
+
+    White noise with the share `floor` of the power adds its expected terms to both sums.
+    """
+    noise = floor * np.nansum(y**2)
     forward, backward, ar, variance = y, y, np.ones(1), np.nanmean(y**2)
     for _ in range(order):
         forward, backward = forward[1:], backward[:-1]
-        k = -2 * np.nansum(forward * backward) / np.nansum(forward**2 + backward**2)
+        cross = np.nansum(forward * backward) + noise * ar[1:] @ ar[:0:-1]
+        k = -2 * cross / (np.nansum(forward**2 + backward**2) + 2 * noise * ar @ ar)
         forward, backward = forward + k * backward, backward + k * forward
         ar = np.r_[ar, 0] + k * np.r_[0, ar[::-1]]
         variance *= 1 - k**2

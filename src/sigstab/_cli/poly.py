@@ -47,17 +47,19 @@ def _as_text(report: dict[str, Any]) -> str:
     lines = [
         f"{'stable' if report['stable'] else 'unstable'}: zeros {report['inside']} inside, {report['on']} on "
         f"and {report['outside']} outside the circle of radius {report['radius']:.15g}",
-        *_zero_lines(report["zeros"]),
+        *_zero_lines(report["zeros"], report["radius"]),
     ]
     if "stabilized" in report:
         # Every digit, since a rounded copy may be unstable again.
         lines.append(f"stabilized by {report['method']}: {' '.join(map(repr, report['stabilized']))}")
-        lines += _zero_lines(report["stabilized_zeros"])
+        lines += _zero_lines(report["stabilized_zeros"], report["radius"])
     return "\n".join(lines)
 
 
-def _zero_lines(zeros: list[tuple[float, float]] | None) -> list[str]:
-    return [
-        f"  zero {f'{real:.6g}' + (f'{imag:+.6g}j' if imag else ''):<24} modulus {np.hypot(real, imag):.9g}"
-        for real, imag in zeros or ()
-    ]
+def _zero_lines(zeros: list[tuple[float, float]] | None, radius: float) -> list[str]:
+    lines = []
+    for real, imag in zeros or ():
+        zero, modulus = f"{real:.6g}" + (f"{imag:+.6g}j" if imag else ""), f"{np.hypot(real, imag):.9g}"
+        note = " (rounded; the counts are exact)" if modulus == f"{radius:.9g}" else ""
+        lines.append(f"  zero {zero:<24} modulus {modulus}{note}")
+    return lines

@@ -1,7 +1,6 @@
 """The pipeline on signals that are all in memory."""
 
 cimport numpy as cnp
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
 from sigstab._estimation.bridge cimport (
@@ -13,6 +12,7 @@ from sigstab._estimation.bridge cimport (
     open_stream,
     settings_of,
 )
+from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.arena cimport Arena, empty_arena
 from sigstab._kernels.arrays cimport doubles
 from sigstab._kernels.pipeline cimport Estimator, estimate, fit_window, reserve_estimator
@@ -29,24 +29,6 @@ cdef inline Py_ssize_t channel_axis(cnp.ndarray signal) noexcept:
     return cnp.PyArray_DIM(signal, 1) if cnp.PyArray_NDIM(signal) == 2 else NO_AXIS
 
 
-cdef extern from "Python.h":
-    # Declared without `except`, so that what a handler raises stays pending.
-    int run_signal_handlers "PyErr_CheckSignals"()
-    void* pending_error "PyErr_Occurred"()
-
-
-cdef enum:
-    LONG_FIT = 1 << 20  # samples times coefficients
-
-
-cdef bint interrupted() noexcept with gil:
-    return pending_error() != NULL or run_signal_handlers() < 0
-
-
-cdef int raise_interruption() except -1:
-    return -interrupted()
-
-
 cdef object open_estimator(Estimator* estimator, object options):
     """Set up an estimator, and return the owner of its memory."""
     cdef Settings settings = settings_of(options)
@@ -54,8 +36,6 @@ cdef object open_estimator(Estimator* estimator, object options):
     reserve_estimator(estimator, &arena, &settings)
     memory = allocate_checked(&arena, False)
     reserve_estimator(estimator, &arena, &settings)
-    if <long long>settings.length * (settings.na + settings.nc) > LONG_FIT:
-        estimator.window.is_abandoned = interrupted
     return memory
 
 
@@ -65,7 +45,9 @@ def fit_whole(cnp.ndarray signal, options):
     cdef Estimator estimator
     cdef Records records
     cdef Span span
+    cdef Watcher watcher
     _memory = open_estimator(&estimator, options)
+    watch(&watcher, &estimator.window, NULL)
     result = new_estimate(&records, &estimator.settings, NO_AXIS, channels, options.fs)
     for channel in range(abs(channels)):
         samples = cnp.PyArray_GETCONTIGUOUS(signal if channels == NO_AXIS else signal[:, channel])
@@ -73,7 +55,7 @@ def fit_whole(cnp.ndarray signal, options):
         with nogil:
             estimate(&estimator, &span)
             write_record(&records, channel, &estimator.model, span.length)
-        raise_interruption()
+        raise_if_interrupted(&watcher)
     return result
 
 
@@ -94,6 +76,8 @@ cdef class SharedWindow:
     def fit(self, options):
         cdef Estimator estimator
         cdef Records records
+        cdef Watcher watcher
+        watch(&watcher, &self.highest.window, NULL)
         _memory = open_estimator(&estimator, options)
         result = new_estimate(&records, &estimator.settings, NO_AXIS, NO_AXIS, options.fs)
         with nogil:
@@ -101,7 +85,7 @@ cdef class SharedWindow:
             fit_window(&estimator)
             self.highest.window = estimator.window
             write_record(&records, 0, &estimator.model, estimator.window.length)
-        raise_interruption()
+        raise_if_interrupted(&watcher)
         return result
 
 
@@ -136,7 +120,9 @@ cdef class Track:
         cdef Py_ssize_t channel, start, stop, skip, row
         cdef Stream stream
         cdef Block block
+        cdef Watcher watcher
         _memory = open_stream(&stream, self.options, self.hop, 1, False)
+        watch(&watcher, &stream.estimator.window, &self.cancelled)
         reached = None
         for channel, start, stop in parts:
             if reached != (channel, start):
@@ -150,7 +136,7 @@ cdef class Track:
                 if self.cancelled:
                     return
                 row = feed_briefly(&stream, &block, &self.records, row, self.channels)
-                PyErr_CheckSignals()
+                raise_if_interrupted(&watcher)
             reached = (channel, stop)
 
     def cancel(self):

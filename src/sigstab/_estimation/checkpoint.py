@@ -8,7 +8,8 @@ need no particular NumPy.
     samples_seen
     samples       float64: the last min(samples_seen, window) of the first channel, then the next
     latest        None, or the fields of the newest estimate, float64 or int64, channel by channel
-    checksum      CRC-32 of the rest
+    checksum      CRC-32 of the above
+    attributes    only if a user or a subclass set some on the stream
 
 Lag sums are left out: they follow from the samples, and a later release may keep other ones.
 """

@@ -25,7 +25,7 @@ def sliding_fit(
     *,
     fs: float = 1.0,
     axis: int = 0,
-    workers: int = 1,
+    workers: int | None = 1,
     method: str = "refined",
     nz: Lags = None,
     passes: int = 1,
@@ -115,9 +115,9 @@ def _fill_in_threads(track: Track, parts: Iterator[tuple[int, int, int]], worker
             track.cancel()
 
 
-def _as_workers(workers: int) -> int:
+def _as_workers(workers: int | None) -> int:
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = as_integer(workers, "workers", -processors, MAX_WORKERS)
+    workers = as_integer(1 if workers is None else workers, "workers", -processors, MAX_WORKERS)
     if workers == 0:
         raise ValueError("workers must not be 0; pass a number of threads, or -1 for one for each processor")
     return workers if workers > 0 else processors + 1 + workers

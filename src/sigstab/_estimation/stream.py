@@ -123,9 +123,14 @@ class SlidingARMA(StreamCore):
         return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
     def __getstate__(self) -> dict[str, Any]:
-        return checkpoint.encode(self._layout, *self._snapshot())
+        state = checkpoint.encode(self._layout, *self._snapshot())
+        added = {name: value for name, value in vars(self).items() if name != "_layout"}
+        return {**state, "attributes": added} if added else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state, dict) and isinstance(state.get("attributes"), dict):
+            state = dict(state)
+            vars(self).update(state.pop("attributes"))
         with checkpoint.reading(state) as arguments:
             SlidingARMA.__init__(self, **arguments)
             self._restore(*checkpoint.contents(state, self._layout))

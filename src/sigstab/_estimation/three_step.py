@@ -11,7 +11,7 @@ from sigstab._estimation.options import Order, as_order
 from sigstab._kernels import three_step as kernel
 
 
-class ThreeStepResult(NamedTuple):
+class ThreeStep(NamedTuple):
     """Row 0 of each array is step 1; row m uses m lags beyond ``na + nc``."""
 
     covariances: FloatArray
@@ -19,7 +19,7 @@ class ThreeStepResult(NamedTuple):
     numerator: FloatArray
 
 
-def three_step(r: ArrayLike, order: Order, nz: int) -> ThreeStepResult:
+def three_step(r: ArrayLike, order: Order, nz: int) -> ThreeStep:
     """The three-step ARMA estimate [1]_ for every number of extra lags up to `nz`, uncorrected.
 
     Nothing is stabilised or made positive here; ``fit(x, order, method="three-step")`` does that.
@@ -77,4 +77,4 @@ def three_step(r: ArrayLike, order: Order, nz: int) -> ThreeStepResult:
         raise np.linalg.LinAlgError(
             f"r gives a singular system at nz={rows} for order {(na, nc)}; lower the order"
         )
-    return ThreeStepResult(np.ldexp(thetas, exponent), ars, np.ldexp(numerators, exponent))
+    return ThreeStep(np.ldexp(thetas, exponent), ars, np.ldexp(numerators, exponent))

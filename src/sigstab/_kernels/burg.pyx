@@ -16,7 +16,6 @@ That loses digits as the prediction gain grows and knows nothing of gaps. In tho
 f and b are filtered from the samples, one run of present samples at a time.
 """
 
-from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 
 from sigstab._kernels.arena cimport take, take_zeros
@@ -26,8 +25,10 @@ from sigstab._kernels.window cimport abandoned, has_gaps, need_lags, need_sample
 
 # From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
 cdef double LEAST_ERROR_FROM_SUMS = 1e-11
-# Below this the errors are the rounding of the samples, and there is nothing left to predict.
-cdef double LEAST_ERROR = 1e-28
+# The lattice acts as if white noise of this relative power were added, and keeps each |k| below the
+# limit. A sharper model would not survive the rounding of its coefficients.
+cdef double NOISE_FLOOR = 1e-18
+cdef double LARGEST_K = 1 - 1e-10
 # Between gaps, an order that rests on fewer error terms does more harm than good.
 cdef Py_ssize_t LEAST_TERMS = 50
 cdef Py_ssize_t PADDING = 5
@@ -146,7 +147,7 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
     """Backward errors are stored m places early, so that f_t and b_(t-1) line up."""
     cdef Py_ssize_t m = burg.order + 1
     cdef Py_ssize_t run, start, count, terms = 0
-    cdef double k, cross = 0, energy = 0
+    cdef double k, cross = 0, energy = 0, noise = NOISE_FLOOR * window.products[0]
     cdef double* f = burg.forward + m
     cdef double* b = burg.backward
     for run in range(window.run_count):
@@ -157,13 +158,15 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
             cross += vec.dot(f + start, b + start, count)
             energy += vec.dot(f + start, f + start, count) + vec.dot(b + start, b + start, count)
     burg.exhausted = (
-        energy <= LEAST_ERROR * window.products[0]
+        not energy > 0
         or (has_gaps(window) and terms < min(LEAST_TERMS, window.nobs // 4))
         or abandoned(window)
     )
     if burg.exhausted:
         return
-    k = min(max(-2 * cross / energy, DBL_EPSILON - 1), 1 - DBL_EPSILON)
+    cross += noise * vec.reverse_dot(burg.ar, burg.ar, m + 1)
+    energy += 2 * noise * vec.dot(burg.ar, burg.ar, m)
+    k = min(max(-2 * cross / energy, -LARGEST_K), LARGEST_K)
     for run in range(window.run_count):
         start = window.runs[2 * run]
         count = window.runs[2 * run + 1] - start - m

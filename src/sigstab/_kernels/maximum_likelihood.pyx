@@ -8,12 +8,13 @@ from libc.math cimport INFINITY, M_PI, cos, fabs
 
 from sigstab._kernels.arena cimport take
 from sigstab._kernels.climb cimport climb, reserve_climber
+from sigstab._kernels.ladder cimport Ladder
 from sigstab._kernels.likelihood cimport Likelihood, misfit
 from sigstab._kernels.long_ar cimport fit_long_ar
 from sigstab._kernels.refine cimport descend
 from sigstab._kernels.sequences cimport set_to_one
-from sigstab._kernels.vector cimport copy
-from sigstab._kernels.window cimport need_samples
+from sigstab._kernels.vector cimport copy, vec
+from sigstab._kernels.window cimport need_samples, window_power
 
 cdef double SCOUT_RADIUS = 0.9
 cdef double SCOUT_GAIN = 0.2
@@ -21,6 +22,9 @@ cdef double SCOUT_GAIN = 0.2
 cdef double SAME_START = 0.03
 # In nats: a start this far behind the best peak is not climbed, unless climbs have gained as much.
 cdef double HOPELESS = 6
+# Prediction errors, as shares of the power
+cdef double NOISELESS = 1e-16
+cdef double NEARLY_NOISELESS = 1e-12
 
 cdef enum:
     MOST_CLIMBS = 4
@@ -98,6 +102,14 @@ cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:
     return best
 
 
+cdef bint fits_rounding(const Likelihood* likelihood) noexcept nogil:
+    """With no noise the likelihood grows without bound, and the model's power drifts from the signal's."""
+    cdef const Ladder* ladder = &likelihood.predictor.ladder
+    cdef double noise = likelihood.sigma2 / window_power(likelihood.window)
+    cdef double power = noise * vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
+    return noise < NOISELESS or (noise < NEARLY_NOISELESS and not 0.7 < power < 1.4)
+
+
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
     cdef Climber* climber = &m.climber
     cdef Py_ssize_t i, na = climber.likelihood.na, nc = climber.likelihood.nc, size = climber.likelihood.size
@@ -113,6 +125,7 @@ cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept 
         m.misfits[i] = INFINITY
         if climber.misfit < peak:
             peak, m.converged = climber.misfit, converged
+            m.fits_rounding = fits_rounding(&climber.likelihood)
             copy(ar + 1, climber.point, na)
             copy(ma + 1, climber.point + na, nc)
             mean[0] = climber.point[size - 1] if size > na + nc else 0

@@ -23,7 +23,7 @@ from sigstab._kernels.dense cimport lu_factor, lu_solve
 from sigstab._kernels.levinson cimport levinson
 from sigstab._kernels.precision cimport add_mirror
 from sigstab._kernels.sequences cimport reverse
-from sigstab._kernels.vector cimport clear, copy, padded, short_dot, vec
+from sigstab._kernels.vector cimport clear, copy, padded, vec
 
 # Nearer the circle than this, a zero resolves nothing that K lags can show, and V loses its digits.
 cdef double ZERO_RADIUS = 0.999

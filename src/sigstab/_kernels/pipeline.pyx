@@ -13,7 +13,7 @@ from sigstab._kernels.burg cimport advance_burg, burg_model, start_burg
 from sigstab._kernels.coefficients cimport all_finite, divide, self_correlate
 from sigstab._kernels.covariance_method cimport implied_mean, regress, reserve_regression, residual_variance
 from sigstab._kernels.levinson cimport levinson, reflection_to_covariances
-from sigstab._kernels.long_ar cimport reserve_long_ar
+from sigstab._kernels.long_ar cimport fit_long_ar, reserve_long_ar
 from sigstab._kernels.maximum_likelihood cimport (
     add_start,
     best_sigma2,
@@ -211,7 +211,7 @@ cdef void fit_by_three_steps(Estimator* estimator) noexcept nogil:
         scaled_covariances(estimator, False)
         mend_ar(estimator, estimator.r)
         copy(fit.step.ar, model.ar, settings.na + 1)
-    model.status |= find_ma(fit, model.ma, &model.sigma2, 1e-14)
+    model.status |= find_ma(fit, model.ma, &model.sigma2, model.status & AR_STABILIZED)
     model.sigma2 *= power
 
 
@@ -255,7 +255,13 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
     if not maximize(maximizer, model.ar, model.ma, &model.mean):
         model.status |= NOT_CONVERGED
         return
-    model.status = (model.status & GAPS) | (OK if maximizer.converged else NOT_CONVERGED)
+    model.status &= GAPS
+    if maximizer.fits_rounding:
+        set_to_one(model.ma, nc)
+        model.mean = 0
+        fit_refined(estimator)
+        return
+    model.status |= OK if maximizer.converged else NOT_CONVERGED
     # Mirroring a zero in the circle leaves the likelihood as it is.
     stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL)
     if needs_mending(estimator):
@@ -266,8 +272,18 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
 
 
 cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nogil:
-    """Put sample covariances with r_0 = 1 in estimator.r, and return the r_0 that they had."""
-    sample_covariances(&estimator.window, estimator.r, estimator.max_lag, unbiased)
+    """Put covariances with r_0 = 1 in estimator.r, and return the r_0 that they had.
+
+    With gaps each lag's sum would lack other pairs, which swamps a weak band; so Burg's method gives them.
+    """
+    cdef Window* window = &estimator.window
+    cdef LongAR* long_ar = &estimator.long_ar
+    if has_gaps(window):
+        start_burg(&long_ar.burg, window)
+        fit_long_ar(long_ar, window, estimator.max_lag, estimator.settings.na + estimator.settings.nc)
+        copy(estimator.r, long_ar.r, estimator.max_lag + 1)
+        return window_power(window)
+    sample_covariances(window, estimator.r, estimator.max_lag, unbiased)
     cdef double power = estimator.r[0]
     divide(estimator.r, estimator.r, estimator.max_lag, power)
     return power

@@ -28,6 +28,6 @@ cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, 
 cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil
-cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil
+cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, bint ar_was_mended) noexcept nogil
 # A stable C to start from: one pass, without the corrections that need roots.
 cdef void rough_ma(ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil

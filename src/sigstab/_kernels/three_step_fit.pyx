@@ -27,6 +27,7 @@ cdef double SPENT = 1e-3
 cdef double PUBLISHED_RING = 0.9
 # Step 1 weights all its lags alike, so left to itself it does without the late, noisy ones.
 cdef Py_ssize_t STEP_ONE_NZ = 8
+cdef double FINE_RESIDUAL = 1e-14
 # A factor that misses its spectrum by more than this is reported.
 cdef double WORST_RESIDUAL = 1e-6
 # For a start
@@ -92,13 +93,13 @@ cdef void sweep(ThreeStepFit* fit, Py_ssize_t nz, LagRule rule) noexcept nogil:
                 return
 
 
-cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance) noexcept nogil:
-    """C and sigma2 for the present A and theta, to this relative residual. Returns status flags."""
+cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, bint ar_was_mended) noexcept nogil:
+    """C and sigma2 for the present A and theta. Returns status flags."""
     cdef Py_ssize_t nc = fit.step.nc
     cdef int status = MA_CORRECTED if correct_numerator(fit) else OK
-    cdef double residual = spectral_factor(&fit.factorizer, ma, fit.step.numerator, nc, tolerance)
+    cdef double residual = spectral_factor(&fit.factorizer, ma, fit.step.numerator, nc, FINE_RESIDUAL)
     cdef double gain = ma[0]
-    if not residual <= max(tolerance, WORST_RESIDUAL):
+    if not residual <= WORST_RESIDUAL:
         status |= NOT_CONVERGED
     if not gain > 0:
         set_to_one(ma, nc)
@@ -106,8 +107,8 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, double tolerance
         return status
     divide(ma, ma, nc, gain)
     sigma2[0] = gain * gain
-    # Pairing zeros keeps B's shape but not its level, so that is set from the variance.
-    if status & MA_CORRECTED and to_ladder(&fit.ladder, fit.step.ar, fit.step.na, ma, nc):
+    # A correction does not keep the spectrum's level, so that is set from the variance.
+    if (ar_was_mended or status & MA_CORRECTED) and to_ladder(&fit.ladder, fit.step.ar, fit.step.na, ma, nc):
         sigma2[0] = fit.step.r[0] / vec.dot(fit.ladder.taps, fit.ladder.taps, fit.ladder.order + 1)
     return status
 

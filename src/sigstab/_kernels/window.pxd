@@ -31,7 +31,8 @@ cdef struct Window:
 
     LagSummer summer
     # NULL, or asked between passes over the samples. Once it says yes, the fit is cut short and void.
-    bint (*is_abandoned)() noexcept nogil
+    bint (*is_abandoned)(void* watcher) noexcept nogil
+    void* watcher
 
 
 cdef void reserve_window(
@@ -67,4 +68,4 @@ cdef inline double window_power(const Window* window) noexcept nogil:
 
 
 cdef inline bint abandoned(const Window* window) noexcept nogil:
-    return window.is_abandoned != NULL and window.is_abandoned()
+    return window.is_abandoned != NULL and window.is_abandoned(window.watcher)

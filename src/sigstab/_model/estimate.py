@@ -218,6 +218,11 @@ def concatenate(estimates: Iterable[Estimate]) -> Estimate:
             raise TypeError(f"estimates must hold only Estimate objects, got {reprlib.repr(part)}")
         if _layout(part) != _layout(parts[0]):
             raise ValueError(f"estimates must agree, got {_layout(parts[0])} and {_layout(part)}")
+        if len(part.shape) == 1 and len(part) > 1 and (part.end == part.end[0]).all():
+            raise ValueError(
+                f"estimates must be tracks, but {part!r} holds channels at one time; "
+                "give each such estimate a time axis with estimate[None]"
+            )
     tracks = [part if part.shape else part[None] for part in parts]
     fields = {
         name: read_only(np.concatenate([getattr(track, name) for track in tracks]))

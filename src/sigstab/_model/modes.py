@@ -7,6 +7,7 @@ import numpy as np
 from sigstab._checks import FloatArray
 from sigstab._model.arrays import ComplexArray, as_rows, batches
 from sigstab._model.roots import roots
+from sigstab._polynomial.counting import is_stable
 
 # Poles this close, as a share of their distance from the circle, are one repeated pole.
 _REPEATED = 1e-2
@@ -39,16 +40,17 @@ def find_modes(ar: FloatArray, ma: FloatArray, sigma2: FloatArray, fs: float) ->
     power = np.empty(poles.shape)
     for batch in batches(len(poles), na**2):
         power[batch] = 2 * _residues(poles[batch], numerators[batch]).real
-    power[(abs(poles) >= 1).any(axis=1)] = np.nan
+    stable = np.reshape(is_stable(ar), (-1, 1))
 
     upper_first = np.argsort(poles.imag <= 0, axis=1, kind="stable")[:, : na // 2]
     upper = np.take_along_axis(poles, upper_first, 1)
     with np.errstate(invalid="ignore", over="ignore"):
         s = np.log(np.where(upper.imag > 0, upper, complex(np.nan, np.nan)))
-        power = np.where(upper.imag > 0, np.take_along_axis(power, upper_first, 1), np.nan) * sigma2.reshape(
-            -1, 1
-        )
-    fields = s.imag * (fs / (2 * np.pi)), -s.real / abs(s), power
+        power = np.where(
+            (upper.imag > 0) & stable, np.take_along_axis(power, upper_first, 1), np.nan
+        ) * sigma2.reshape(-1, 1)
+    # Rounding can put a computed root of a stable model on the wrong side of the circle.
+    fields = s.imag * (fs / (2 * np.pi)), np.where(stable, abs(s.real), -s.real) / abs(s), power
     return Modes(*(field.reshape(*sigma2.shape, na // 2) for field in fields))
 
 

@@ -56,7 +56,9 @@ _DATE = (
     rf"|(?:\d\d?[-. ]*)?{_MONTH}[-, ]*(?:\d\d?[-, ]+)?\d{{2,4}}"
 )
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?(?:\d\d)?)?"
-_TIME = re.compile(rf"(?:{_DATE})(?:[t ]+{_CLOCK})?|{_CLOCK}")
+# A pandas Timedelta
+ELAPSED = re.compile(r"(\d{1,9}) days? (\d\d:\d\d:\d\d(?:\.\d+)?)")
+_TIME = re.compile(rf"(?:{_DATE})(?:[t ]+{_CLOCK})?|{_CLOCK}|{ELAPSED.pattern}")
 
 
 class Row(NamedTuple):

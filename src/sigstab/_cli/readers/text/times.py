@@ -12,7 +12,7 @@ import numpy as np
 from sigstab._checks import FloatArray
 from sigstab._cli.messages import quoted, require, warn
 from sigstab._cli.readers.recording import fold
-from sigstab._cli.readers.text.cells import CellReader, Kind, Row
+from sigstab._cli.readers.text.cells import ELAPSED, CellReader, Kind, Row
 from sigstab._cli.readers.text.header import Column
 
 _DAY = 86_400.0
@@ -154,6 +154,8 @@ def _readings(
     if column.kind is Kind.TIME:
         if _TIME_OF_DAY.fullmatch(cells[0]):
             return [(_time_of_day, 1.0, "s")]
+        if ELAPSED.fullmatch(cells[0]):
+            return [(_elapsed, 1.0, "s")]
         orders = [False] if re.match(r"\d{4}", cells[0]) else [False, True]
         return [(partial(_date, day_first=day_first), 1.0, "s") for day_first in orders]
     if column.kind is not Kind.NUMBER:
@@ -233,6 +235,11 @@ def _time_of_day(cell: str) -> float:
     fields = ("0", first, second) if fraction and not third else (first, second, third or "0")
     hours, minutes, seconds = map(int, fields)
     return 3600 * hours + 60 * minutes + seconds + float((fraction or "0").replace(",", "."))
+
+
+def _elapsed(cell: str) -> float:
+    match = ELAPSED.fullmatch(cell)
+    return int(match[1]) * _DAY + _time_of_day(match[2]) if match else math.nan
 
 
 def _date(cell: str, day_first: bool) -> float:
