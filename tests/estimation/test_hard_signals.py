@@ -222,3 +222,16 @@ def test_a_clean_tone_keeps_its_power(method, order, angle):
     assert_allclose(estimates.band_power(0, 0.5), power, rtol=0.4 if method == "ml" else 0.05)
     assert_allclose(np.nansum(modes.power, axis=1), power, rtol=0.4)
     assert np.nanmin(modes.damping) >= 0
+
+
+@pytest.mark.parametrize("gap", [slice(0), slice(400, 401)])
+def test_a_tone_in_faint_noise(gap):
+    """The window's edges and a gap must bias neither the tone's frequency nor the mean."""
+    rng = np.random.default_rng(7)
+    angles = 2 * np.pi * 50.03 / 400 * np.arange(800)[:, None] + rng.uniform(0, 7, 12)
+    x = np.sin(angles) + 0.01 * np.sin(3 * angles) + 3e-4 * rng.standard_normal(angles.shape)
+    x[gap] = np.nan
+    models = sigstab.fit(x, (4, 4), fs=400)
+    assert_allclose(models.modes().frequency[:, 0], 50.03, atol=1e-3)
+    assert_allclose(models.mean, 0, atol=1e-4)
+    assert np.median(models.sigma2) < 1.5 * 3e-4**2

@@ -23,6 +23,7 @@ cdef struct Burg:
 
     # From the samples
     bint on_lattice
+    Py_ssize_t ramped_orders
     double* forward
     double* backward
 
@@ -31,3 +32,4 @@ cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_
 cdef void start_burg(Burg* burg, Window* window) noexcept nogil
 cdef void advance_burg(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil
 cdef double burg_model(const Burg* burg, double* ar, Py_ssize_t order) noexcept nogil
+cdef void restart_with_ramps(Burg* burg, Window* window, Py_ssize_t orders) noexcept nogil

@@ -21,13 +21,21 @@ from libc.math cimport fabs
 from sigstab._kernels.arena cimport take, take_zeros
 from sigstab._kernels.reflection cimport step_up
 from sigstab._kernels.vector cimport clear, copy, padded, vec
-from sigstab._kernels.window cimport abandoned, has_gaps, need_lags, need_samples, read_samples
+from sigstab._kernels.window cimport (
+    abandoned,
+    has_gaps,
+    need_lags,
+    need_samples,
+    read_samples,
+    squeezed_deficit,
+)
 
 # From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
 cdef double LEAST_ERROR_FROM_SUMS = 1e-11
 # The lattice acts as if white noise of this relative power were added, and keeps each |k| below the
 # limit. A sharper model would not survive the rounding of its coefficients.
 cdef double NOISE_FLOOR = 1e-18
+cdef double RAMPED_NOISE_FLOOR = 1e-12  # the ramps let it find a clean tone so much more exactly
 cdef double LARGEST_K = 1 - 1e-10
 # Between gaps, an order that rests on fewer error terms does more harm than good.
 cdef Py_ssize_t LEAST_TERMS = 50
@@ -66,6 +74,7 @@ cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
 cdef inline void forget_model(Burg* burg) noexcept nogil:
     burg.order = 0
     burg.exhausted = False
+    burg.ramped_orders = 0
     burg.error = 1
     clear(burg.reflection, burg.max_order)
     clear(burg.ar, burg.max_order + PADDING)
@@ -143,11 +152,33 @@ cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
     copy(burg.backward, window.samples, window.length)
 
 
+cdef void restart_with_ramps(Burg* burg, Window* window, Py_ssize_t orders) noexcept nogil:
+    """Begin again, with the errors near the ends of a run counting less in the first so many orders.
+
+    Sharp ends let a tone beat against its negative frequency, which biases its estimate.
+    """
+    start_lattice(burg, window)
+    burg.ramped_orders = orders
+
+
+cdef void discount_edges(
+    const Window* window, double* cross, double* energy, const double* f, const double* b, Py_ssize_t count
+) noexcept nogil:
+    """By the ramp of the window's mean, squeezed to fit a short run."""
+    cdef Py_ssize_t t, u, ramp = min(window.ramp, count // 2)
+    cdef double deficit
+    for t in range(ramp):
+        deficit, u = squeezed_deficit(window, t, ramp), count - 1 - t
+        cross[0] -= deficit * (f[t] * b[t] + f[u] * b[u])
+        energy[0] -= deficit * (f[t] * f[t] + b[t] * b[t] + f[u] * f[u] + b[u] * b[u])
+
+
 cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
     """Backward errors are stored m places early, so that f_t and b_(t-1) line up."""
     cdef Py_ssize_t m = burg.order + 1
     cdef Py_ssize_t run, start, count, terms = 0
-    cdef double k, cross = 0, energy = 0, noise = NOISE_FLOOR * window.products[0]
+    cdef double k, cross = 0, energy = 0
+    cdef double noise = (RAMPED_NOISE_FLOOR if burg.ramped_orders else NOISE_FLOOR) * window.products[0]
     cdef double* f = burg.forward + m
     cdef double* b = burg.backward
     for run in range(window.run_count):
@@ -157,6 +188,8 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
             terms += count
             cross += vec.dot(f + start, b + start, count)
             energy += vec.dot(f + start, f + start, count) + vec.dot(b + start, b + start, count)
+            if m <= burg.ramped_orders:
+                discount_edges(window, &cross, &energy, f + start, b + start, count)
     burg.exhausted = (
         not energy > 0
         or (has_gaps(window) and terms < min(LEAST_TERMS, window.nobs // 4))

@@ -13,6 +13,7 @@ cdef enum:
 cdef struct Maximizer:
     Climber climber
     bint converged
+    bint is_tone
     bint fits_rounding  # the signal is noiseless, and the peak means nothing
 
     Py_ssize_t start_count

@@ -45,6 +45,7 @@ cdef void clear_starts(Maximizer* m, Window* window) noexcept nogil:
     need_samples(window)
     m.climber.likelihood.window = window
     m.start_count = 0
+    m.is_tone = False
 
 
 cdef void set_point(
@@ -74,6 +75,7 @@ cdef void add_start(Maximizer* m, const double* ar, const double* ma) noexcept n
 
 cdef void survey(Maximizer* m, Refiner* refiner, LongAR* target, Window* window) noexcept nogil:
     cdef Py_ssize_t i
+    m.is_tone = target.burg.ramped_orders > 0
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
     if target.order < refiner.full_order:
@@ -102,12 +104,12 @@ cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:
     return best
 
 
-cdef bint fits_rounding(const Likelihood* likelihood) noexcept nogil:
+cdef bint fits_rounding(const Likelihood* likelihood, bint is_tone) noexcept nogil:
     """With no noise the likelihood grows without bound, and the model's power drifts from the signal's."""
     cdef const Ladder* ladder = &likelihood.predictor.ladder
     cdef double noise = likelihood.sigma2 / window_power(likelihood.window)
     cdef double power = noise * vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
-    return noise < NOISELESS or (noise < NEARLY_NOISELESS and not 0.7 < power < 1.4)
+    return noise < NOISELESS or (noise < NEARLY_NOISELESS and (is_tone or not 0.7 < power < 1.4))
 
 
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
@@ -125,7 +127,7 @@ cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept 
         m.misfits[i] = INFINITY
         if climber.misfit < peak:
             peak, m.converged = climber.misfit, converged
-            m.fits_rounding = fits_rounding(&climber.likelihood)
+            m.fits_rounding = fits_rounding(&climber.likelihood, m.is_tone)
             copy(ar + 1, climber.point, na)
             copy(ma + 1, climber.point + na, nc)
             mean[0] = climber.point[size - 1] if size > na + nc else 0

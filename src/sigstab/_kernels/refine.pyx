@@ -10,7 +10,8 @@ from libc.math cimport INFINITY, fabs, log, sqrt
 
 from sigstab._kernels cimport unrolling  # no-cython-lint
 from sigstab._kernels.arena cimport take
-from sigstab._kernels.coefficients cimport scale_zeros
+from sigstab._kernels.burg cimport restart_with_ramps
+from sigstab._kernels.coefficients cimport largest, scale_zeros
 from sigstab._kernels.dense cimport ldl_factor, ldl_solve
 from sigstab._kernels.long_ar cimport fit_long_ar
 from sigstab._kernels.merit cimport differentiate, evaluate, reserve_candidate, reserve_merit
@@ -37,6 +38,9 @@ cdef double FIT_DEVIATIONS = 1.5
 cdef double FIRST_DEVIATIONS = 2.5
 # C is sharply determined if its standard error is below this in every direction.
 cdef double SHARP = 0.1
+# A tone has a reflection coefficient this near 1, and within so many N-ths: it outlasts the window.
+cdef double TONE_GAP = 0.01
+cdef double TONE_WIDTHS = 8
 cdef double START_RADIUS = 0.9
 cdef double SAME_MA = 0.1
 cdef double HOPELESS_STEPS = 100
@@ -46,7 +50,7 @@ cdef double IDLE_TAIL = 10
 
 cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil:
     """The largest K for a window: enough to resolve sharp features, few enough not to fit the noise."""
-    cdef Py_ssize_t order = min(<Py_ssize_t>(3 * sqrt(length)), length // 4, MOST_LAGS)
+    cdef Py_ssize_t order = min(max(<Py_ssize_t>(3 * sqrt(length)), length // 8), length // 4, MOST_LAGS)
     return max(order, min(2 * (na + nc), length // 2), na + nc)
 
 
@@ -78,6 +82,9 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
     refiner.rival.variance = INFINITY
 
     fit_long_ar(target, window, refiner.first_order, size)
+    if 1 - largest(target.burg.reflection + 1, size - 2) < min(TONE_GAP, TONE_WIDTHS / window.nobs):
+        restart_with_ramps(&target.burg, window, size)
+        fit_long_ar(target, window, refiner.first_order, size)
     start_from_three_steps(refiner, refiner.best.ma)
     if refiner.first_order < refiner.full_order and not target.burg.exhausted:
         refiner.converged = descend(refiner, &refiner.best, ROUGH_GAIN, NULL)

@@ -69,3 +69,8 @@ cdef inline double window_power(const Window* window) noexcept nogil:
 
 cdef inline bint abandoned(const Window* window) noexcept nogil:
     return window.is_abandoned != NULL and window.is_abandoned(window.watcher)
+
+
+cdef inline double squeezed_deficit(const Window* window, Py_ssize_t depth, Py_ssize_t ramp) noexcept nogil:
+    """At this depth into a run that has room only for a ramp of this length."""
+    return window.ramp_deficit[(2 * depth + 1) * window.ramp // (2 * ramp)] if depth < ramp else 0

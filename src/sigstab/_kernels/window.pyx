@@ -152,12 +152,15 @@ cdef void find_runs(Window* window) noexcept nogil:
 
 
 cdef double mean_about(const Window* window, double level) noexcept nogil:
-    cdef Py_ssize_t t, depth
-    cdef double weight, weights = 0, total = 0
-    for t in range(window.length):
-        if is_present(window.span.x[t]):
-            depth = min(t, window.length - 1 - t)
-            weight = 1 - window.ramp_deficit[depth] if depth < window.ramp else 1
+    """A gap leaks as an edge does, so every run has its ramps, and one too short for them counts less."""
+    cdef Py_ssize_t t, run, start, stop, ramp
+    cdef double weight, height, weights = 0, total = 0
+    for run in range(window.run_count):
+        start, stop = window.runs[2 * run], window.runs[2 * run + 1]
+        ramp = min(window.ramp, (stop - start) // 2)
+        height = (ramp + 1.0) / (window.ramp + 1)
+        for t in range(start, stop):
+            weight = height * (1 - squeezed_deficit(window, min(t - start, stop - 1 - t), ramp))
             weights += weight
             total += weight * (window.span.x[t] - level)
     return level + total / weights
