@@ -14,7 +14,6 @@ cdef struct Maximizer:
     Climber climber
     bint converged
     bint is_tone
-    bint fits_rounding  # the signal is noiseless, and the peak means nothing
 
     Py_ssize_t start_count
     double* starts  # one point a row
@@ -32,3 +31,5 @@ cdef void survey(Maximizer* m, Refiner* refiner, LongAR* target, Window* window)
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil
 # The best sigma2 for a model; 0 if that cannot be computed.
 cdef double best_sigma2(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil
+# Whether the signal is noiseless, so that this peak means nothing.
+cdef bint fits_rounding(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil

@@ -104,14 +104,6 @@ cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:
     return best
 
 
-cdef bint fits_rounding(const Likelihood* likelihood, bint is_tone) noexcept nogil:
-    """With no noise the likelihood grows without bound, and the model's power drifts from the signal's."""
-    cdef const Ladder* ladder = &likelihood.predictor.ladder
-    cdef double noise = likelihood.sigma2 / window_power(likelihood.window)
-    cdef double power = noise * vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
-    return noise < NOISELESS or (noise < NEARLY_NOISELESS and (is_tone or not 0.7 < power < 1.4))
-
-
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
     cdef Climber* climber = &m.climber
     cdef Py_ssize_t i, na = climber.likelihood.na, nc = climber.likelihood.nc, size = climber.likelihood.size
@@ -127,7 +119,6 @@ cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept 
         m.misfits[i] = INFINITY
         if climber.misfit < peak:
             peak, m.converged = climber.misfit, converged
-            m.fits_rounding = fits_rounding(&climber.likelihood, m.is_tone)
             copy(ar + 1, climber.point, na)
             copy(ma + 1, climber.point + na, nc)
             mean[0] = climber.point[size - 1] if size > na + nc else 0
@@ -139,3 +130,12 @@ cdef double best_sigma2(Maximizer* m, const double* ar, const double* ma, double
     if misfit(&m.climber.likelihood, m.climber.point, m.climber.residuals) == INFINITY:
         return 0
     return m.climber.likelihood.sigma2
+
+
+cdef bint fits_rounding(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
+    """With no noise the likelihood grows without bound, and the model's power drifts from the signal's."""
+    cdef const Likelihood* likelihood = &m.climber.likelihood
+    cdef const Ladder* ladder = &likelihood.predictor.ladder
+    cdef double noise = best_sigma2(m, ar, ma, mean) / window_power(likelihood.window)
+    cdef double power = noise * vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
+    return noise < NOISELESS or (noise < NEARLY_NOISELESS and (m.is_tone or not 0.7 < power < 1.4))

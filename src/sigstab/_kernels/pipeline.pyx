@@ -18,6 +18,7 @@ from sigstab._kernels.maximum_likelihood cimport (
     add_start,
     best_sigma2,
     clear_starts,
+    fits_rounding,
     maximize,
     reserve_maximizer,
     survey,
@@ -256,7 +257,7 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
         model.status |= NOT_CONVERGED
         return
     model.status &= GAPS
-    if maximizer.fits_rounding:
+    if fits_rounding(maximizer, model.ar, model.ma, model.mean):
         set_to_one(model.ma, nc)
         model.mean = 0
         fit_refined(estimator)

@@ -3,7 +3,8 @@
 The first try uses few lags. It stands if the model fits them, the later lags could add nothing and C is
 sharply determined. Otherwise the descent goes on with all the lags. V has local minima, so a model that
 does not fit gets a second start (Hannan and Rissanen's regression). One whose C is vague has roots to
-spare, which could sit anywhere, so it also gets a start from each end of the spectrum.
+spare, which could sit anywhere, so if it fits, or the window is long, it also gets a start from each end
+of the spectrum.
 """
 
 from libc.math cimport INFINITY, fabs, log, sqrt
@@ -24,6 +25,7 @@ cdef enum:
     FIRST_NZ = 24
     START_NZ = 8  # beyond na + nc more: a start gains nothing from further lags
     MOST_LAGS = 128
+    LONG_WINDOW = 768  # the likelihood lost to a poor minimum grows with N, and the cost of a start does not
     MOST_TRIALS = 40  # in one descent
     MOST_SHRINKS = 12
 
@@ -61,7 +63,7 @@ cdef void reserve_refiner(
     refiner.nc = nc
     refiner.full_order = full_order
     refiner.first_order = na + nc + max(na + nc, FIRST_NZ)
-    if rule == ALL_LAGS or 4 * refiner.first_order > 3 * full_order:
+    if rule == ALL_LAGS or 2 * refiner.first_order > full_order:
         refiner.first_order = full_order
     refiner.rule = rule
     reserve_candidate(&refiner.best, arena, na, nc, full_order)
@@ -92,9 +94,10 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
             return
         fit_long_ar(target, window, refiner.full_order, size)
     refiner.converged = descend(refiner, &refiner.best, 0, NULL)
-    if fits(refiner, FIT_DEVIATIONS):
-        if is_sharp(refiner):
-            return
+    cdef bint sharp = is_sharp(refiner), fitting = fits(refiner, FIT_DEVIATIONS)
+    if sharp and fitting:
+        return
+    if not sharp and (fitting or window.nobs >= LONG_WINDOW):
         for end in range(-1, 2, 2):
             set_to_one(refiner.rival.ma, refiner.nc)
             refiner.rival.ma[1] = end * START_RADIUS
