@@ -234,3 +234,11 @@ class TestCtrlC:
 def test_a_short_soak():
     command = [sys.executable, signals.ROOT / "benchmarks" / "soak.py", "--samples", "4e6"]
     assert "4,194,304 samples, 0 invalid" in subprocess.check_output(command, text=True)
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_interleaved_channels_give_the_bits_of_separate_ones(workers):
+    x = np.random.default_rng(2).standard_normal((700, 19))
+    together = sigstab.sliding_fit(x[:, ::-1], (2, 1), 200, 30, workers=workers)
+    for channel in range(19):
+        assert_identical(together[:, -1 - channel], sigstab.sliding_fit(x[:, channel], (2, 1), 200, 30))

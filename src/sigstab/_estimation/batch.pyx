@@ -25,6 +25,11 @@ from sigstab._kernels.window cimport load_window
 cnp.import_array()
 
 
+cdef enum:
+    CACHE_LINE = 8  # samples
+    GROUPED_WINDOW = 1 << 14  # a group of longer ones would not stay in the cache
+
+
 cdef inline Py_ssize_t channel_axis(cnp.ndarray signal) noexcept:
     return cnp.PyArray_DIM(signal, 1) if cnp.PyArray_NDIM(signal) == 2 else NO_AXIS
 
@@ -95,6 +100,7 @@ cdef class Track:
     cdef readonly object result
     cdef readonly Py_ssize_t count
     cdef readonly Py_ssize_t channels
+    cdef readonly Py_ssize_t group
     cdef cnp.ndarray signal
     cdef object options
     cdef Py_ssize_t hop
@@ -110,22 +116,26 @@ cdef class Track:
         self.first = first
         self.count = (len(signal) - settings.length) // hop + 1 if len(signal) >= settings.length else 0
         self.channels = abs(channel_axis(signal))
+        # Channels that share cache lines are fitted together, so that each line is fetched once.
+        interleaved = self.channels > 1 and abs(cnp.PyArray_STRIDE(signal, 1)) == sizeof(double)
+        self.group = min(self.channels, CACHE_LINE) if interleaved and settings.length <= GROUPED_WINDOW else 1
         self.result = new_estimate(&self.records, &settings, self.count, channel_axis(signal), options.fs)
 
     def fill(self, parts):
-        """Fit windows start to stop of a channel, for each (channel, start, stop). Threads may share a track.
+        """Fit windows start to stop of a group of channels, for each (first channel, start, stop).
 
-        A part that goes on from the one before finds the stream ready.
+        Threads may share a track. A part that goes on from the one before finds the stream ready.
         """
         cdef Py_ssize_t channel, start, stop, skip, row
         cdef Stream stream
         cdef Block block
         cdef Watcher watcher
-        _memory = open_stream(&stream, self.options, self.hop, 1, False)
+        _memory = open_stream(&stream, self.options, self.hop, self.group, False)
         watch(&watcher, &stream.estimator.window, &self.cancelled)
         reached = None
         for channel, start, stop in parts:
             if reached != (channel, start):
+                stream.channels = min(self.group, self.channels - channel)
                 seek(&stream, (self.first + start) * self.hop, self.first + start)
             skip = stream.seen - self.first * self.hop
             block = block_of(self.signal)

@@ -86,11 +86,12 @@ def sliding_fit_at(signal: FloatArray, first: int, options: Options, hop: int, w
         reject_missing(signal, "x")
     track = Track(signal, options, hop, first)
     # A part starts by summing a whole window, so it should hold at least a window of hops.
-    size = max(track.count * track.channels // (workers * _PARTS_PER_WORKER), options.length // hop, 1)
-    size = min(size, max(-(-track.count * track.channels // workers), 1))
+    groups = range(0, track.channels, track.group)
+    size = max(track.count * len(groups) // (workers * _PARTS_PER_WORKER), options.length // hop, 1)
+    size = min(size, max(-(-track.count * len(groups) // workers), 1))
     parts = [
         (channel, start, min(start + size, track.count))
-        for channel in range(track.channels)
+        for channel in groups
         for start in range(0, track.count, size)
     ]
     if workers == 1 or len(parts) < 2:

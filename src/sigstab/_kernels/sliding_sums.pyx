@@ -116,8 +116,8 @@ cdef void add_newest_block(const Span* span, LagSummer* summer) noexcept nogil:
 
 cdef void fill_leaf(Node leaf, const double* x, Py_ssize_t lags, LagSummer* summer) noexcept nogil:
     cdef Py_ssize_t k, n = leaf.samples
-    cdef double level = x[0] + sum_deviations(summer, x, n, x[0]) / n
-    cdef double pair_sum = 2 * sum_deviations(summer, x, n, level)
+    cdef double total = sum_deviations(summer, x, n, x[0]), level = x[0] + total / n
+    cdef double pair_sum = 2 * (total - n * (level - x[0]))
     leaf.level[0] = level
     leaf.pair_sums[0] = pair_sum
     for k in range(1, lags):
