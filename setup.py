@@ -15,7 +15,8 @@ SOURCES = Path("src")
 KERNELS = SOURCES / "sigstab" / "_kernels"
 CHECKED = os.environ.get("SIGSTAB_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-UNROLLING = ["-fpeel-loops", "--param=max-completely-peeled-insns=1500"]
+# Short loops are unrolled but not vectorised: a vector load of values just stored one by one stalls.
+UNROLLING = ["-fpeel-loops", "-fno-tree-vectorize", "--param=max-completely-peeled-insns=1500"]
 
 
 class BuildKernels(build_ext):

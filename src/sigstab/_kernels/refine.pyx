@@ -32,6 +32,8 @@ cdef enum:
 
 # A step must promise this many nats of log-likelihood.
 cdef double LEAST_GAIN = 0.01
+# Or it ends the descent, by gaining less than this and about what it promised.
+cdef double FINE_GAIN = 0.03
 cdef double ROUGH_GAIN = 0.2
 # With this much damping, a small promise shows only that every step has failed.
 cdef double STALLED = 1e3
@@ -45,7 +47,7 @@ cdef double TONE_GAP = 0.01
 cdef double TONE_WIDTHS = 8
 cdef double START_RADIUS = 0.9
 cdef double SAME_MA = 0.1
-cdef double HOPELESS_STEPS = 100
+cdef double HOPELESS_STEPS = 50
 # Lags past nz can add nothing if N times the energy of 1 / C beyond them is below this.
 cdef double IDLE_TAIL = 10
 
@@ -93,7 +95,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
         if fits(refiner, FIRST_DEVIATIONS) and later_lags_are_idle(refiner) and is_sharp(refiner):
             return
         fit_long_ar(target, window, refiner.full_order, size)
-    refiner.converged = descend(refiner, &refiner.best, 0, NULL)
+    refiner.converged = descend(refiner, &refiner.best, FINE_GAIN, NULL)
     cdef bint sharp = is_sharp(refiner), fitting = fits(refiner, FIT_DEVIATIONS)
     if sharp and fitting:
         return
@@ -108,7 +110,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogi
 
 cdef void challenge(Refiner* refiner) noexcept nogil:
     """Descend from the rival's C, and keep the better end."""
-    cdef bint converged = descend(refiner, &refiner.rival, 0, &refiner.best)
+    cdef bint converged = descend(refiner, &refiner.rival, FINE_GAIN, &refiner.best)
     if refiner.rival.variance < refiner.best.variance:
         refiner.best, refiner.rival = refiner.rival, refiner.best
         refiner.converged = converged
