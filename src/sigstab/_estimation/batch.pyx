@@ -118,7 +118,9 @@ cdef class Track:
         self.channels = abs(channel_axis(signal))
         # Channels that share cache lines are fitted together, so that each line is fetched once.
         interleaved = self.channels > 1 and abs(cnp.PyArray_STRIDE(signal, 1)) == sizeof(double)
-        self.group = min(self.channels, CACHE_LINE) if interleaved and settings.length <= GROUPED_WINDOW else 1
+        self.group = 1
+        if interleaved and settings.length <= GROUPED_WINDOW:
+            self.group = min(self.channels, CACHE_LINE)
         self.result = new_estimate(&self.records, &settings, self.count, channel_axis(signal), options.fs)
 
     def fill(self, parts):
