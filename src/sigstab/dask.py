@@ -129,22 +129,7 @@ def _cut(chunk: Any, start: int, stop: int) -> FloatArray:
 
 
 def _fit_part(pieces: list[FloatArray], first: int, options: Options, hop: int) -> Estimate:
-    signal = np.concatenate(pieces)
-    if options.nan_policy == "raise":
-        _reject_missing(signal, first * hop)
-    return sliding_fit_at(signal, first, options, hop)
-
-
-def _reject_missing(signal: FloatArray, offset: int) -> None:
-    """sliding_fit_at would give the sample's place in the part, not in x."""
-    with np.errstate(over="ignore"):
-        gaps = np.argwhere(~np.isfinite(signal**2))
-    if len(gaps):
-        gaps[0, 0] += offset
-        raise ValueError(
-            f"x has a missing value at sample {' of channel '.join(map(str, gaps[0]))}, and nan_policy is "
-            "'raise'; pass nan_policy='omit' to fit the samples that are present"
-        )
+    return sliding_fit_at(np.concatenate(pieces), first, options, hop)
 
 
 class LazyEstimate(DaskMethodsMixin):

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import zipfile
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cache
 from pathlib import PurePath
@@ -22,14 +23,15 @@ _EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".npz": "np
 _NOT_TEXT = re.compile(r"[=+\-@\uff1d\uff0b\uff0d\uff20]|(?!(?:0|[1-9]\d{0,8})$)\d[\d.,/:eE +\-%]*$")
 
 
-class Writer:
+class Writer(ABC):
     """Takes a track a part at a time. Text goes out in whole rows, so a run cut off leaves no half."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
 
+    @abstractmethod
     def write(self, track: Estimate, table: Table) -> None:
-        raise NotImplementedError
+        """Take the next part of the track, with its table."""
 
     def finish(self) -> None:
         self._file.flush()

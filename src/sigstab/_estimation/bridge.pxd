@@ -16,7 +16,7 @@ cdef Block block_of(cnp.ndarray signal) except *
 cdef Py_ssize_t feed_briefly(
     Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step
 ) noexcept
-cpdef int reject_missing(cnp.ndarray signal, str name) except -1
+cpdef int reject_missing(cnp.ndarray signal, str name, long long offset=*) except -1
 
 
 cdef enum:

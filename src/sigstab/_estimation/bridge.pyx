@@ -141,7 +141,8 @@ cdef Py_ssize_t feed_briefly(
     return row
 
 
-cpdef int reject_missing(cnp.ndarray signal, str name) except -1:
+cpdef int reject_missing(cnp.ndarray signal, str name, long long offset=0) except -1:
+    """offset: the index of the first sample, if the signal is part of a longer one."""
     cdef Block block = block_of(signal)
     cdef bint has_channels = cnp.PyArray_NDIM(signal) == 2
     cdef Py_ssize_t row, channel, channels = cnp.PyArray_DIM(signal, 1) if has_channels else 1
@@ -151,7 +152,7 @@ cpdef int reject_missing(cnp.ndarray signal, str name) except -1:
             value = (<const double*>(block.data + row * block.row_stride + channel * block.channel_stride))[0]
             if not is_present(value):
                 raise ValueError(
-                    f"{name} has the missing value {value} at sample {row}"
+                    f"{name} has the missing value {value} at sample {offset + row}"
                     f"{f' of channel {channel}' if has_channels else ''}, and nan_policy is 'raise'; "
                     "pass nan_policy='omit' to fit the samples that are present"
                 )

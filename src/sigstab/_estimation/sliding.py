@@ -83,7 +83,7 @@ def sliding_fit(
 def sliding_fit_at(signal: FloatArray, first: int, options: Options, hop: int, workers: int = 1) -> Estimate:
     """The estimates of part of a longer signal: the part that begins with its window number `first`."""
     if options.nan_policy == "raise":
-        reject_missing(signal, "x")
+        reject_missing(signal, "x", first * hop)
     track = Track(signal, options, hop, first)
     # A part starts by summing a whole window, so it should hold at least a window of hops.
     groups = range(0, track.channels, track.group)
