@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 
 import sigstab
-from sigstab._kernels.nearest import LocalSearch
-from sigstab._kernels.stabilize import METHODS
+from sigstab._polynomial.local_search import LocalSearch
+from sigstab._polynomial.rows import STABILIZERS
 
 KINDS = ("near", "far")
 DEGREES = range(2, 13)
-MENDERS = {method: partial(sigstab.stabilize, method=method) for method in METHODS} | {
+MENDERS = {method: partial(sigstab.stabilize, method=method) for method in STABILIZERS} | {
     "nearest_stable": lambda a: sigstab.nearest_stable(a).poly
 }
 

@@ -1,7 +1,7 @@
 import pytest
 
 import installing
-from sigstab._kernels import vector
+from sigstab._kernels.core import vector
 
 
 @pytest.fixture(params=vector.available_paths())

@@ -94,7 +94,7 @@ def test_docstring(text):
 
 
 def test_no_docstring_is_missed():
-    files = [path for path in (ROOT / "src").rglob("*") if path.suffix in (".py", ".pyx")]
+    files = [path for path in (ROOT / "sigstab").rglob("*") if path.suffix in (".py", ".pyx")]
     in_source = "".join(path.read_text(encoding="utf-8") for path in files)
     assert "".join(DOCSTRINGS).count(">>> ") == in_source.count(">>> ")
 

@@ -13,7 +13,7 @@ from reference.signals import ROOT, SPEECH, speech
 pytestmark = pytest.mark.packaging
 
 TRACK = ("track", SPEECH.name, "--order", "10,4", "--window", "32ms", "--hop", "4ms")
-PACKAGE = ROOT / "src" / "sigstab"
+PACKAGE = ROOT / "sigstab"
 
 
 def sources(*patterns):

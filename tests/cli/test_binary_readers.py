@@ -12,7 +12,7 @@ from scipy.io import wavfile
 
 from reference.reading import read, read_piped
 from reference.signals import SPEECH, speech
-from sigstab._cli.messages import UserError
+from sigstab._messages import UserError
 
 # Multiples of 1/128, which every depth holds exactly
 STEREO = np.random.default_rng(0).integers(-128, 128, (300, 2)) / 128

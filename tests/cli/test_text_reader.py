@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 
 from reference.reading import read, read_piped
 from reference.signals import DATA, series
-from sigstab._cli.messages import UserError
+from sigstab._messages import UserError
 
 NAN = np.nan
 VALUES = [[1.5, -2.25], [0.5, 1234.5], [-3.0, 0.125], [2.75, 7.5], [-1.5, 4.0]]

@@ -3,18 +3,13 @@
 
 cimport numpy as cnp
 
-from sigstab._kernels.arena cimport Arena, allocate, empty_arena
-from sigstab._kernels.arrays cimport doubles
-from sigstab._kernels.long_ar cimport LongAR
-from sigstab._kernels.merit cimport (
-    Candidate,
-    Merit,
-    differentiate,
-    evaluate,
-    reserve_candidate,
-    reserve_merit,
+from sigstab._arrays cimport allocate, doubles
+from sigstab._kernels.autoregression.long_ar cimport LongAR
+from sigstab._kernels.core.arena cimport Arena, empty_arena
+from sigstab._kernels.core.vector cimport vec
+from sigstab._kernels.fit.merit cimport (
+    Candidate, Merit, differentiate, evaluate, reserve_candidate, reserve_merit,
 )
-from sigstab._kernels.vector cimport vec
 
 cnp.import_array()
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
-from sigstab._kernels import vector
+from sigstab._kernels.core import vector
 
 pytestmark = pytest.mark.usefixtures("simd")
 

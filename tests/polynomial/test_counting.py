@@ -5,8 +5,8 @@ from scipy import signal
 import sigstab
 from reference.exact import is_exactly_stable
 from reference.polynomials import random_polynomial, scale_zeros
-from sigstab._kernels.polynomial_rows import count_rows
 from sigstab._polynomial.exact import count_exactly, integer_row
+from sigstab._polynomial.rows import count_rows
 
 # Integer factors, with their zeros inside, on and outside the unit circle.
 FACTORS = [

@@ -7,7 +7,7 @@ import sigstab
 from reference import polynomials as twins
 from reference.exact import is_exactly_stable
 from reference.polynomials import unstable_polynomial
-from sigstab._kernels.nearest import LocalSearch
+from sigstab._polynomial.local_search import LocalSearch
 
 METHODS = ["newton", "descent", "pinned"]
 

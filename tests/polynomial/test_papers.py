@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sigstab
 from reference.polynomials import EXAMPLES, cosine_rows, covariances, schur_cohn_trace
-from sigstab._kernels.nearest import LocalSearch
+from sigstab._polynomial.local_search import LocalSearch
 
 SCRIPTS = Path(__file__).parents[2] / "examples"
 CIRCLE, PINNED, DESCENT, ASTROM = (

@@ -7,8 +7,8 @@ import sigstab
 from reference import polynomials as twins
 from reference.exact import is_exactly_stable
 from reference.polynomials import random_polynomial, scale_zeros, unstable_polynomial
-from sigstab._kernels.stabilize import METHODS
 from sigstab._polynomial.exact import count_exactly, integer_row
+from sigstab._polynomial.rows import STABILIZERS
 
 SCALED_TWINS = [
     ("clip-reflection", twins.clip_reflection, {}),
@@ -67,13 +67,13 @@ def assert_strictly_inside(a, radius):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-@pytest.mark.parametrize("method", [*METHODS, "nearest_stable"])
+@pytest.mark.parametrize("method", [*STABILIZERS, "nearest_stable"])
 def test_results_are_strictly_inside(method, dtype):
     rng = np.random.default_rng(3)
     for degree in (1, 2, 3, 5, 8, 13, 24, 64):
         for a in hard_polynomials(rng, degree):
             a, radius = (a * rng.choice([1, -0.3])).astype(dtype), float(rng.choice([1, 1, 0.95, 0.25]))
-            if method in METHODS:
+            if method in STABILIZERS:
                 mended = sigstab.stabilize(a, method, radius=radius)
             else:
                 mended = sigstab.nearest_stable(a, radius=radius).poly
@@ -81,14 +81,14 @@ def test_results_are_strictly_inside(method, dtype):
             assert_strictly_inside(mended, radius)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STABILIZERS)
 def test_extreme_ranges(method):
     for a in ([1e-300, 1e300, 1], [1e308, -1.7e308, -1e308], [5e-324, 1.5e-323], [0, 1, -4]):
         for radius in (1.0, 1e-200):
             assert_strictly_inside(np.trim_zeros(sigstab.stabilize(a, method, radius=radius), "f"), radius)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STABILIZERS)
 def test_stacks_match_single_calls_and_stable_rows_are_kept(simd, method):
     rng = np.random.default_rng(4)
     stack = np.array([random_polynomial(rng, 6, 0.3, 1.2) for _ in range(24)])
@@ -111,7 +111,7 @@ def test_nearest_is_typically_within_a_percent_of_the_least(simd, degree):
 
 
 @pytest.mark.parametrize("radius", [1, 0.7])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STABILIZERS)
 def test_as_the_stabilizer_of_a_fit(method, radius):
     x = signal.lfilter([1], [1, -1.9, 1.02], np.random.default_rng(6).standard_normal(300))
     estimate = sigstab.fit(x, 4, method="least-squares", stabilizer=method, radius=radius)

@@ -7,8 +7,8 @@ from unittest import mock
 
 import numpy as np
 
-from sigstab._cli.readers import open_recording
-from sigstab._cli.readers.recording import ReadOptions
+from sigstab._readers import open_recording
+from sigstab._readers.recording import ReadOptions
 
 
 class Pipe(io.RawIOBase):

@@ -6,7 +6,7 @@ from scipy import linalg
 
 import sigstab
 from reference import estimators
-from sigstab._kernels import banded, toeplitz
+from sigstab._toeplitz.rows import solve_banded_rows, solve_rows
 
 pytestmark = pytest.mark.usefixtures("simd")
 
@@ -44,7 +44,7 @@ def test_levinson_refuses_what_are_no_covariances(r):
 def test_random_toeplitz_systems_need_no_pivoting(n, sides):
     rng = np.random.default_rng(n)
     column, row, b = rng.standard_normal(n), rng.standard_normal(n), rng.standard_normal((n, *sides))
-    assert toeplitz.solve_rows(column, row, b.T.reshape(-1, n).copy()) is not None
+    assert solve_rows(column, row, b.T.reshape(-1, n).copy()) is not None
     assert_as_good_as_dense(linalg.toeplitz(column, row), sigstab.solve_toeplitz((column, row), b), b)
     assert_as_good_as_dense(linalg.toeplitz(column), sigstab.solve_toeplitz(column, b), b)
 
@@ -82,7 +82,7 @@ def test_singular_and_nearly_singular_minors(column):
 def test_banded(band, definite, n):
     b = np.random.default_rng(n).standard_normal((n, 3))
     matrix = linalg.toeplitz(np.r_[band, np.zeros(n)][:n])
-    assert not definite or banded.solve_rows(np.array(band, float), b.T.copy()) is not None
+    assert not definite or solve_banded_rows(np.array(band, float), b.T.copy()) is not None
     assert_as_good_as_dense(matrix, sigstab.solve_banded_toeplitz(band, b), b)
     assert_as_good_as_dense(matrix, sigstab.solve_banded_toeplitz(band, b[:, 1]), b[:, 1])
 

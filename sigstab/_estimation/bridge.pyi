@@ -1,0 +1,3 @@
+from sigstab._checks import FloatArray
+
+def reject_missing(signal: FloatArray, name: str, offset: int = 0) -> int: ...

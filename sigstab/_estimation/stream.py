@@ -1,0 +1,137 @@
+"""A model of every window of a signal that is still arriving."""
+
+import copyreg
+from typing import Any
+
+from sigstab._checks import FloatArray, as_integer
+from sigstab._estimation import checkpoint
+from sigstab._estimation.options import Lags, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.stream_core import StreamCore
+from sigstab._limits import MAX_CHANNELS
+from sigstab._toeplitz.covariance import Taper
+
+
+class SlidingARMA(StreamCore):
+    """A stream that fits a model to each sliding window as its last sample arrives.
+
+    Estimate ``i`` covers samples ``[i * hop, i * hop + window)`` and depends on those alone. Its
+    bits do not depend on how the samples were cut into blocks. A pickled or copied stream goes on
+    exactly as the original would. Threads that share a stream take turns.
+
+    Parameters
+    ----------
+    order : int or (int, int)
+        ``(na, nc)``, or ``na`` for a pure AR model.
+    window : int
+        Samples in a window: more than ``na + nc``, and at most ``2**26``.
+    hop : int, optional
+        Samples from one window to the next; a quarter of the window by default.
+    channels : int, optional
+        Independent channels, at most 65,536. By default samples are plain numbers and results
+        have no channel axis.
+    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        As in `fit`.
+
+    Examples
+    --------
+    >>> import numpy as np, sigstab
+    >>> stream = sigstab.SlidingARMA((2, 1), window=200, hop=50)
+    >>> x = np.random.default_rng(0).standard_normal(400)
+    >>> len(stream.process(x[:399]))
+    4
+    >>> stream.push(x[399])
+    True
+    >>> stream.latest.end
+    400
+    """
+
+    __module__ = "sigstab"
+
+    def __init__(
+        self,
+        order: Order,
+        window: int,
+        hop: int | None = None,
+        *,
+        channels: int | None = None,
+        fs: float = 1.0,
+        method: str = "refined",
+        nz: Lags = None,
+        passes: int = 1,
+        radius: float = 1.0,
+        stabilizer: str = "reflect",
+        demean: bool = True,
+        taper: Taper = None,
+        nan_policy: str = "omit",
+    ) -> None:
+        orders = as_order(order)
+        window = as_window(window, orders)
+        hop = as_hop(hop, window)
+        channels = None if channels is None else as_integer(channels, "channels", 1, MAX_CHANNELS)
+        options = check_options(
+            orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        )
+        self._open(options, hop, channels)
+        self._layout = checkpoint.Layout(options, hop, channels)
+
+    @property
+    def order(self) -> tuple[int, int]:
+        """``(na, nc)``"""
+        return self._layout.options.order
+
+    @property
+    def window(self) -> int:
+        """Samples in a window."""
+        return self._layout.options.length
+
+    @property
+    def hop(self) -> int:
+        """Samples from one window to the next."""
+        return self._layout.hop
+
+    @property
+    def channels(self) -> int | None:
+        """The number of channels, or None if samples are plain numbers."""
+        return self._layout.channels
+
+    @property
+    def fs(self) -> float:
+        """The sampling rate."""
+        return self._layout.options.fs
+
+    def forecast(self, steps: int) -> tuple[FloatArray, FloatArray]:
+        """Predict the samples after the last one taken, from the newest model and one window of samples.
+
+        Returns
+        -------
+        mean, stderr : ndarray, shape (steps,) or (steps, channels)
+        """
+        seen, history, latest = self._snapshot()
+        if latest is None:
+            raise ValueError(
+                f"no model to forecast from yet: the stream has {seen} of the first {self.window} samples"
+            )
+        return latest.forecast(history[0] if self.channels is None else history.T, steps)
+
+    def __repr__(self) -> str:
+        channels = "" if self.channels is None else f", channels={self.channels}"
+        return (
+            f"<SlidingARMA order={self.order}, window={self.window}, hop={self.hop}{channels}, "
+            f"fs={self.fs:g}, method={self._layout.options.method!r}: {self.samples_seen} samples seen>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = checkpoint.encode(self._layout, *self._snapshot())
+        added = {name: value for name, value in vars(self).items() if name != "_layout"}
+        return {**state, "attributes": added} if added else state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state, dict) and isinstance(state.get("attributes"), dict):
+            state = dict(state)
+            vars(self).update(state.pop("attributes"))
+        with checkpoint.reading(state) as arguments:
+            SlidingARMA.__init__(self, **arguments)
+            self._restore(*checkpoint.contents(state, self._layout))

@@ -1,0 +1,291 @@
+"""The compiled half of SlidingARMA: the calls that a real-time loop makes."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
+from cpython.pythread cimport PyThread_get_thread_ident
+from libc.stdint cimport int16_t, int32_t, int64_t
+
+from sigstab._arrays cimport doubles, new_matrix, new_vector
+from sigstab._estimation.bridge cimport (
+    NO_AXIS, block_of, feed_briefly, is_plain, new_estimate, open_stream, reject_missing,
+)
+from sigstab._kernels.core.vector cimport copy
+from sigstab._kernels.fit.pipeline cimport Model
+from sigstab._kernels.stream.records cimport Records, copy_records, write_record
+from sigstab._kernels.stream.stream cimport (
+    Block, Stream, estimates_due, estimates_within, feed, newest_samples, push, seek,
+)
+from sigstab._kernels.window.window cimport is_present
+
+import threading
+
+import numpy as np
+
+from sigstab._checks import as_reals
+
+cnp.import_array()
+
+
+cdef extern from "numpy/arrayobject.h":
+    int PyArray_CastScalarToCtype(object scalar, void* value, cnp.dtype dtype)
+
+
+cdef cnp.dtype FLOAT64 = cnp.PyArray_DescrFromType(cnp.NPY_FLOAT64)
+cdef frozenset NUMPY_NUMBERS = frozenset({np.float32, np.int16, np.int32, np.int64, np.uint8, np.uint16})
+# Values of StreamCore.owner that are no thread's
+cdef long FREE = 0
+cdef long UNOPENED = -1
+
+
+cdef class StreamCore:
+    cdef Stream stream
+    cdef object memory
+    cdef Py_ssize_t channel_axis
+    cdef object fs
+    cdef bint rejects_missing
+    cdef cnp.ndarray sample_array
+    cdef double* sample
+    # Calls that let go of the GIL hold the lock. push does not let go, so it only looks at the owner.
+    cdef object lock
+    cdef long owner
+
+    def __cinit__(self):
+        self.lock = threading.Lock()
+        self.owner = UNOPENED
+
+    def _open(self, options, Py_ssize_t hop, channels):
+        if self.owner != UNOPENED:
+            raise RuntimeError("this stream is already set up; call reset() or make a new one")
+        self.channel_axis = NO_AXIS if channels is None else channels
+        self.memory = open_stream(&self.stream, options, hop, abs(self.channel_axis), True)
+        self.fs = options.fs
+        self.rejects_missing = options.nan_policy == "raise"
+        self.sample_array = new_vector(self.stream.channels)
+        self.sample = doubles(self.sample_array)
+        self.owner = FREE
+
+    @cython.final
+    cdef int claim(self) except -1:
+        """Wait for this thread's turn."""
+        if self.owner == UNOPENED:
+            raise RuntimeError("this stream has not been set up; make one with SlidingARMA(order, window)")
+        if self.owner == <long>PyThread_get_thread_ident():
+            raise RuntimeError("this stream is in the middle of a call; do not use it from a signal handler")
+        self.lock.acquire()
+        self.owner = <long>PyThread_get_thread_ident()
+        return 0
+
+    @cython.final
+    cdef int release(self) except -1:
+        self.owner = FREE
+        self.lock.release()
+        return 0
+
+    def push(self, sample):
+        """Take one sample, or one for each channel.
+
+        Returns True if that completed an estimate, which is then in `latest`. Nothing is allocated
+        for a float, an int, a list or tuple of them, or a float64, float32, int32 or int16 array.
+        """
+        if self.owner == FREE and self.read_sample(sample) and not self.must_reject():
+            return push(&self.stream, self.sample)
+        return self.push_with_checks(sample)
+
+    @cython.final
+    cdef bint read_sample(self, object sample) noexcept:
+        """Copy a sample of a common type, running no Python code. Returns whether it was one."""
+        cdef Py_ssize_t channel, channels = self.stream.channels
+        if self.channel_axis == NO_AXIS:
+            return read_number(sample, self.sample)
+        if cnp.PyArray_CheckExact(sample):
+            return read_array(<cnp.ndarray>sample, self.sample, channels)
+        if (type(sample) is not list and type(sample) is not tuple) or len(sample) != channels:
+            return False
+        for channel in range(channels):
+            if not read_number(sample[channel], self.sample + channel):
+                return False
+        return True
+
+    @cython.final
+    cdef bint must_reject(self) noexcept:
+        cdef Py_ssize_t channel
+        if self.rejects_missing:
+            for channel in range(self.stream.channels):
+                if not is_present(self.sample[channel]):
+                    return True
+        return False
+
+    @cython.final
+    cdef object push_with_checks(self, sample):
+        cdef Block block
+        values = as_reals(sample, "sample")
+        self.claim()
+        try:
+            if values.ndim > (self.channel_axis != NO_AXIS) or values.size != self.stream.channels:
+                expected = "one number" if self.channel_axis == NO_AXIS else f"{self.channel_axis} numbers"
+                raise ValueError(
+                    f"sample must be {expected}, one for each channel, got shape {values.shape}; "
+                    "use process() for a block of samples, and channels= for several channels"
+                )
+            values = values.reshape(1) if self.channel_axis == NO_AXIS else values.reshape(1, -1)
+            if self.rejects_missing:
+                reject_missing(values, "sample")
+            block = block_of(values)
+            return feed(&self.stream, &block)
+        finally:
+            self.release()
+
+    def process(self, block):
+        """Take a block of samples, and return the estimates that it completed.
+
+        The GIL is released meanwhile. A block that is rejected leaves the stream as it was. After
+        Ctrl-C the stream has taken part of the block, and `samples_seen` tells how much.
+
+        Parameters
+        ----------
+        block : array_like, shape (samples,) or (samples, channels)
+            Of any length, including 0.
+
+        Returns
+        -------
+        Estimate
+            Of shape ``(n,)`` or ``(n, channels)``; n may be 0.
+        """
+        cdef Stream* stream = &self.stream
+        cdef Py_ssize_t count, row = 0
+        cdef Records records
+        cdef Block rest
+        if not (cnp.PyArray_CheckExact(block) and is_plain(<cnp.ndarray>block)):
+            block = as_reals(block, "block")
+        self.claim()
+        try:
+            self.check_block(block)
+            rest = block_of(block)
+            count = estimates_due(stream, rest.rows)
+            result = new_estimate(&records, &stream.estimator.settings, count, self.channel_axis, self.fs)
+            while True:
+                row = feed_briefly(stream, &rest, &records, row, stream.channels)
+                if rest.rows == 0:
+                    return result
+                PyErr_CheckSignals()
+        finally:
+            self.release()
+
+    @cython.final
+    cdef int check_block(self, cnp.ndarray block) except -1:
+        cdef int ndim = cnp.PyArray_NDIM(block)
+        if ndim == 1 and (self.stream.channels == 1 or cnp.PyArray_DIM(block, 0) == 0):
+            pass
+        elif ndim != 2 or cnp.PyArray_DIM(block, 1) != self.channel_axis:
+            raise ValueError(describe_bad_block((<object>block).shape, self.channel_axis))
+        if self.rejects_missing:
+            reject_missing(block, "block")
+        return 0
+
+    @property
+    def latest(self):
+        """A snapshot of the newest Estimate, of shape ``()`` or ``(channels,)``; None before the first."""
+        self.claim()
+        try:
+            return self.copy_latest()
+        finally:
+            self.release()
+
+    @cython.final
+    cdef object copy_latest(self):
+        cdef Records records
+        if not self.stream.has_latest:
+            return None
+        result = new_estimate(&records, &self.stream.estimator.settings, NO_AXIS, self.channel_axis, self.fs)
+        copy_records(&records, 0, &self.stream.latest, self.stream.channels)
+        return result
+
+    @property
+    def samples_seen(self):
+        """Samples taken in each channel since the start or the last `reset`."""
+        return self.stream.seen
+
+    def reset(self):
+        """Forget all samples and estimates, and keep the settings."""
+        self.claim()
+        seek(&self.stream, 0, 0)
+        self.release()
+
+    def _snapshot(self):
+        """At one moment: the samples seen, the last window of them as (channels, samples), and the latest."""
+        cdef Py_ssize_t channel, count
+        self.claim()
+        try:
+            count = min(self.stream.seen, self.stream.window)
+            history = new_matrix(self.stream.channels, count)
+            for channel in range(self.stream.channels):
+                copy(doubles(history) + channel * count, newest_samples(&self.stream, channel, count), count)
+            return self.stream.seen, history, self.copy_latest()
+        finally:
+            self.release()
+
+    def _restore(self, int64_t seen, cnp.ndarray history, latest):
+        """Take up a snapshot whose sizes have been checked; latest maps fields to (channels, size) arrays."""
+        cdef Stream* stream = &self.stream
+        cdef Block block = block_of(history.T)
+        cdef Py_ssize_t channel
+        cdef Model model
+        seek(stream, seen - block.rows, estimates_within(stream, seen))
+        feed(stream, &block)
+        stream.has_latest = latest is not None
+        for channel in range(stream.channels if stream.has_latest else 0):
+            row = {name: values[channel] for name, values in latest.items()}
+            model.ar, model.ma, model.raw_ar = doubles(row["ar"]), doubles(row["ma"]), doubles(row["raw_ar"])
+            model.sigma2, model.mean = row["sigma2"][0], row["mean"][0]
+            model.status, model.nz, model.nobs = row["status"][0], row["nz"][0], row["nobs"][0]
+            write_record(&stream.latest, channel, &model, stream.next_end - stream.hop)
+
+
+cdef inline bint read_number(object number, double* value) noexcept:
+    cdef int overflow = 0
+    if PyFloat_Check(number):
+        value[0] = PyFloat_AS_DOUBLE(number)
+    elif PyLong_CheckExact(number):
+        value[0] = <double>PyLong_AsLongLongAndOverflow(number, &overflow)
+    elif type(number) in NUMPY_NUMBERS:
+        return PyArray_CastScalarToCtype(number, value, FLOAT64) == 0
+    else:
+        return False
+    return not overflow
+
+
+cdef inline bint read_array(cnp.ndarray array, double* values, Py_ssize_t count) noexcept:
+    cdef int kind = cnp.PyArray_TYPE(array)
+    cdef const char* item = cnp.PyArray_BYTES(array)
+    cdef Py_ssize_t i
+    if not (cnp.PyArray_NDIM(array) == 1 and len(array) == count and cnp.PyArray_ISBEHAVED_RO(array)):
+        return False
+    for i in range(count):
+        if kind == cnp.NPY_FLOAT64:
+            values[i] = (<const double*>item)[0]
+        elif kind == cnp.NPY_FLOAT32:
+            values[i] = (<const float*>item)[0]
+        elif kind == cnp.NPY_INT32:
+            values[i] = (<const int32_t*>item)[0]
+        elif kind == cnp.NPY_INT16:
+            values[i] = (<const int16_t*>item)[0]
+        else:
+            return False
+        item += cnp.PyArray_STRIDE(array, 0)
+    return True
+
+
+cdef str describe_bad_block(tuple shape, Py_ssize_t channels):
+    expected = "(samples,)" if channels == NO_AXIS else f"(samples, {channels})"
+    if len(shape) == 0 or shape == (channels,):
+        fix = "use push() for a single sample"
+    elif len(shape) == 2 and channels == NO_AXIS:
+        fix = f"make the stream with channels={shape[1]}"
+    elif len(shape) == 2 and shape[0] == channels:
+        fix = "time runs along axis 0, so pass block.T"
+    else:
+        fix = "time runs along axis 0"
+    return f"block must have shape {expected}, got {shape}; {fix}"

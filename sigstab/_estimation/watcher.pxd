@@ -1,0 +1,38 @@
+# Lets Ctrl-C, or another thread, end a long fit from inside.
+
+from cpython.time cimport monotonic
+
+from sigstab._kernels.window.window cimport Window
+
+
+cdef extern from "Python.h":
+    # Declared without `except`, so that what a handler raises stays pending.
+    int run_signal_handlers "PyErr_CheckSignals"()
+
+
+cdef struct Watcher:
+    const bint* cancelled  # NULL if no other thread can cancel
+    double next_check
+    bint interrupted
+
+
+cdef inline void watch(Watcher* watcher, Window* window, const bint* cancelled) noexcept:
+    watcher[0] = Watcher(cancelled, 0, False)
+    window.is_abandoned = should_stop
+    window.watcher = watcher
+
+
+cdef inline bint should_stop(void* context) noexcept nogil:
+    """Taking the GIL can mean a wait, so it is done only twenty times a second."""
+    cdef Watcher* watcher = <Watcher*>context
+    cdef double now = monotonic()
+    if now > watcher.next_check and not watcher.interrupted:
+        if watcher.next_check > 0:
+            with gil:
+                watcher.interrupted = run_signal_handlers() < 0
+        watcher.next_check = now + 0.05
+    return watcher.interrupted or (watcher.cancelled != NULL and watcher.cancelled[0])
+
+
+cdef inline int raise_if_interrupted(const Watcher* watcher) except -1:
+    return -1 if watcher.interrupted else run_signal_handlers()

@@ -1,0 +1,1 @@
+"""Autoregressions fitted to a window."""

@@ -1,0 +1,1 @@
+"""Workspaces, vector primitives, small dense systems and extended precision."""

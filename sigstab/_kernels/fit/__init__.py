@@ -1,0 +1,1 @@
+"""From a window to a valid ARMA model."""

@@ -1,0 +1,25 @@
+from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.fit.likelihood cimport Likelihood
+
+
+cdef struct Climber:
+    Likelihood likelihood
+    double* point
+    double misfit
+    double* residuals
+
+    double* axes  # one a row, each about one standard error long
+    double* slope  # of the misfit along each
+    double* last_slope
+    double* jacobian  # of the residuals, a row for each axis
+    double* matrix
+    double* direction
+    double* trial
+
+
+cdef void reserve_climber(
+    Climber* climber, Arena* arena, Py_ssize_t na, Py_ssize_t nc, bint demean, Py_ssize_t length
+) noexcept nogil
+# From climber.point to the top; less finely if that is no better than the misfit to beat.
+# False if it ran out of steps.
+cdef bint climb(Climber* climber, double to_beat) noexcept nogil

@@ -1,0 +1,305 @@
+"""One window in, one valid model out. Every estimator in the package runs this.
+
+    samples -> lag sums -> covariances -> the method's fit -> mend A -> prove C -> restore the units
+
+Each method leaves its model in estimator.model, in the units of the window's y.
+"""
+
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY
+
+from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, start_burg
+from sigstab._kernels.autoregression.covariance_method cimport (
+    implied_mean, regress, reserve_regression, residual_variance,
+)
+from sigstab._kernels.autoregression.long_ar cimport fit_long_ar, reserve_long_ar
+from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.core.sequences cimport all_finite, divide, self_correlate, set_to_one
+from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.fit.peak_search cimport (
+    add_start, best_sigma2, clear_starts, fits_rounding, maximize, reserve_maximizer, survey,
+)
+from sigstab._kernels.fit.refine cimport full_order_for, refine, reserve_refiner
+from sigstab._kernels.fit.settings cimport (
+    LEAST_SQUARES, MAXIMUM_LIKELIHOOD, NZ_AUTOMATIC, NZ_FIRST_POSITIVE, REFINED, THREE_STEP, YULE_WALKER,
+)
+from sigstab._kernels.fit.status cimport AR_STABILIZED, DEGENERATE, GAPS, MA_CORRECTED, NOT_CONVERGED, OK
+from sigstab._kernels.fit.three_step_method cimport (
+    ALL_LAGS, FIRST_POSITIVE, UNTIL_SPENT, find_ma, fit_step_one, fit_three_steps, reserve_three_step_fit,
+)
+from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability, stability_work
+from sigstab._kernels.polynomial.stabilize cimport REFLECT, mend, reserve_stabilizer, stabilize
+from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
+from sigstab._kernels.window.window cimport (
+    has_gaps, load_window, reserve_window, sample_covariances, window_power,
+)
+
+
+cdef enum:
+    # Unless nz is given, the methods on sample covariances go this far. Later lags are mostly noise.
+    SAMPLE_NZ = 24
+
+
+cdef inline bint is_refined(const Settings* settings) noexcept nogil:
+    return settings.method == REFINED or settings.method == MAXIMUM_LIKELIHOOD
+
+
+cdef inline bint is_three_step(const Settings* settings) noexcept nogil:
+    return settings.method == THREE_STEP or (settings.method == YULE_WALKER and settings.nc > 0)
+
+
+cdef Py_ssize_t max_lag_for(const Settings* settings) noexcept nogil:
+    cdef Py_ssize_t size = settings.na + settings.nc
+    cdef Py_ssize_t lag = full_order_for(settings.na, settings.nc, settings.length)
+    if settings.nc == 0:
+        return size
+    if settings.nz >= 0:
+        return size + settings.nz
+    return lag if is_refined(settings) else min(lag, size + SAMPLE_NZ)
+
+
+cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* settings) noexcept nogil:
+    cdef Py_ssize_t na = settings.na, nc = settings.nc, max_lag = max_lag_for(settings)
+    # The textbook methods keep the plain mean, so that they reproduce published fits.
+    cdef Py_ssize_t ramp = max_lag if is_refined(settings) else 0
+    estimator.settings = settings[0]
+    estimator.max_lag = estimator.first_lag = max_lag
+    estimator.rule = (
+        UNTIL_SPENT if settings.nz == NZ_AUTOMATIC
+        else FIRST_POSITIVE if settings.nz == NZ_FIRST_POSITIVE
+        else ALL_LAGS
+    )
+    estimator.model.ar = take(arena, na + 1)
+    estimator.model.ma = take(arena, nc + 1)
+    estimator.model.raw_ar = take(arena, na + 1)
+    estimator.r = take(arena, max_lag + 1)
+    estimator.scratch = take(arena, 2 * (na + 1))
+    estimator.proof = take(arena, stability_work(na))
+    reserve_stabilizer(&estimator.ar_stabilizer, arena, na, settings.stabilizer)
+    reserve_stabilizer(&estimator.ma_stabilizer, arena, nc, REFLECT)
+    if is_refined(settings) and nc > 0:
+        reserve_refiner(&estimator.refiner, arena, na, nc, max_lag, estimator.rule)
+        estimator.first_lag = estimator.refiner.first_order
+    elif is_three_step(settings):
+        reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc)
+    elif settings.method == LEAST_SQUARES:
+        reserve_regression(&estimator.regression, arena, na)
+    if settings.method == MAXIMUM_LIKELIHOOD:
+        reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
+    reserve_long_ar(&estimator.long_ar, arena, max_lag, settings.length)
+    reserve_window(&estimator.window, arena, settings.length, max_lag, settings.demean, ramp, settings.taper)
+
+
+cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
+    load_window(&estimator.window, span, estimator.first_lag)
+    fit_window(estimator)
+
+
+cdef void fit_window(Estimator* estimator) noexcept nogil:
+    cdef const Settings* settings = &estimator.settings
+    cdef Window* window = &estimator.window
+    cdef Model* model = &estimator.model
+    model.status = GAPS if has_gaps(window) else OK
+    model.nobs = window.nobs
+    model.nz = 0
+    model.mean = 0
+    set_to_one(model.ma, settings.nc)
+
+    if is_degenerate(estimator):
+        fit_white_noise(estimator)
+    elif is_three_step(settings):
+        fit_by_three_steps(estimator)
+    elif settings.method == YULE_WALKER:
+        fit_by_yule_walker(estimator)
+    elif settings.method == LEAST_SQUARES:
+        fit_by_least_squares(estimator)
+    elif settings.method == MAXIMUM_LIKELIHOOD:
+        fit_by_likelihood(estimator)
+    else:
+        fit_refined(estimator)
+
+    if settings.nc > 0 and stabilize(&estimator.ma_stabilizer, model.ma, settings.nc, 1, NULL):
+        model.status |= MA_CORRECTED
+    model.sigma2 = min(model.sigma2 * window.unit * window.unit, DBL_MAX) if model.sigma2 > 0 else 0
+    model.mean = window.mean + model.mean * window.unit
+
+
+cdef inline bint is_degenerate(const Estimator* estimator) noexcept nogil:
+    cdef const Window* window = &estimator.window
+    cdef Py_ssize_t size = estimator.settings.na + estimator.settings.nc
+    cdef bint almost_empty = window.nobs <= max(size, min(2 * size + 1, window.length // 2))
+    return window.constant or almost_empty or not window_power(window) > 0
+
+
+cdef void fit_white_noise(Estimator* estimator) noexcept nogil:
+    set_to_one(estimator.model.ar, estimator.settings.na)
+    set_to_one(estimator.model.raw_ar, estimator.settings.na)
+    estimator.model.sigma2 = window_power(&estimator.window)
+    estimator.model.status |= DEGENERATE
+
+
+cdef void fit_by_yule_walker(Estimator* estimator) noexcept nogil:
+    cdef Model* model = &estimator.model
+    cdef double power = scaled_covariances(estimator, False)
+    levinson(model.ar, estimator.scratch, &model.sigma2, estimator.r, estimator.settings.na)
+    if needs_mending(estimator):
+        mend_predictor(estimator, estimator.r)
+    model.sigma2 *= power
+
+
+cdef void fit_by_burg(Estimator* estimator) noexcept nogil:
+    cdef Py_ssize_t na = estimator.settings.na
+    cdef LongAR* long_ar = &estimator.long_ar
+    start_burg(&long_ar.burg, &estimator.window)
+    advance_burg(&long_ar.burg, &estimator.window, na)
+    if has_gaps(&estimator.window) and long_ar.burg.order < na:
+        fit_by_yule_walker(estimator)
+    else:
+        take_burg_model(estimator)
+
+
+cdef void take_burg_model(Estimator* estimator) noexcept nogil:
+    """The order na model on the way to the order that Burg's method has reached."""
+    cdef Model* model = &estimator.model
+    cdef Py_ssize_t na = estimator.settings.na
+    model.sigma2 = burg_model(&estimator.long_ar.burg, model.ar, na)
+    if needs_mending(estimator):
+        reflection_to_covariances(estimator.r, estimator.long_ar.burg.reflection, na, estimator.scratch)
+        mend_predictor(estimator, estimator.r)
+    model.sigma2 *= window_power(&estimator.window)
+
+
+cdef void fit_by_least_squares(Estimator* estimator) noexcept nogil:
+    cdef Model* model = &estimator.model
+    if not regress(&estimator.regression, &estimator.window, model.ar):
+        fit_by_yule_walker(estimator)
+        return
+    if needs_mending(estimator):
+        scaled_covariances(estimator, False)
+        mend_ar(estimator, estimator.r)
+    else:
+        model.mean = implied_mean(&estimator.regression, model.ar)
+    model.sigma2 = residual_variance(&estimator.regression, model.ar)
+
+
+cdef void fit_by_three_steps(Estimator* estimator) noexcept nogil:
+    cdef const Settings* settings = &estimator.settings
+    cdef Model* model = &estimator.model
+    cdef ThreeStepFit* fit = &estimator.three_step
+    cdef Py_ssize_t nz = estimator.max_lag - settings.na - settings.nc
+    cdef double power = scaled_covariances(estimator, True)
+    if settings.method == YULE_WALKER or settings.nc == 0:
+        model.nz = fit_step_one(fit, estimator.r, nz, estimator.rule)
+    else:
+        model.nz = fit_three_steps(fit, estimator.r, nz, estimator.rule, settings.passes)
+    copy(model.ar, fit.step.ar, settings.na + 1)
+    if needs_mending(estimator):
+        scaled_covariances(estimator, False)
+        mend_ar(estimator, estimator.r)
+        copy(fit.step.ar, model.ar, settings.na + 1)
+    model.status |= find_ma(fit, model.ma, &model.sigma2, model.status & AR_STABILIZED)
+    model.sigma2 *= power
+
+
+cdef void fit_refined(Estimator* estimator) noexcept nogil:
+    cdef Py_ssize_t na = estimator.settings.na, nc = estimator.settings.nc
+    cdef Model* model = &estimator.model
+    cdef Refiner* refiner = &estimator.refiner
+    cdef LongAR* long_ar = &estimator.long_ar
+    if nc == 0:
+        fit_by_burg(estimator)
+        return
+    start_burg(&long_ar.burg, &estimator.window)
+    refine(refiner, long_ar, &estimator.window)
+    model.nz = long_ar.order - na - nc
+    # Burg's method works on the samples, so it sees below the floor of the covariances.
+    if refiner.best.variance == INFINITY or (
+        long_ar.floored and burg_model(&long_ar.burg, model.ar, na) < refiner.best.variance
+    ):
+        take_burg_model(estimator)
+        return
+    copy(model.ar, refiner.best.ar, na + 1)
+    copy(model.ma, refiner.best.ma, nc + 1)
+    model.sigma2 = refiner.best.variance
+    if not refiner.converged:
+        model.status |= NOT_CONVERGED
+    if needs_mending(estimator):
+        mend_predictor(estimator, refiner.best.covariances)
+    model.sigma2 *= window_power(&estimator.window)
+
+
+cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
+    cdef Model* model = &estimator.model
+    cdef Maximizer* maximizer = &estimator.maximizer
+    cdef Py_ssize_t nc = estimator.settings.nc
+    cdef double sigma2
+    fit_refined(estimator)
+    clear_starts(maximizer, &estimator.window)
+    add_start(maximizer, model.raw_ar, model.ma)
+    if nc > 0:
+        survey(maximizer, &estimator.refiner, &estimator.long_ar, &estimator.window)
+    if not maximize(maximizer, model.ar, model.ma, &model.mean):
+        model.status |= NOT_CONVERGED
+        return
+    model.status &= GAPS
+    if fits_rounding(maximizer, model.ar, model.ma, model.mean):
+        set_to_one(model.ma, nc)
+        model.mean = 0
+        fit_refined(estimator)
+        return
+    model.status |= OK if maximizer.converged else NOT_CONVERGED
+    # Mirroring a zero in the circle leaves the likelihood as it is.
+    stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL)
+    if needs_mending(estimator):
+        scaled_covariances(estimator, False)
+        mend_ar(estimator, estimator.r)
+    sigma2 = best_sigma2(maximizer, model.ar, model.ma, model.mean)
+    model.sigma2 = sigma2 if sigma2 > 0 else model.sigma2
+
+
+cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nogil:
+    """Put covariances with r_0 = 1 in estimator.r, and return the r_0 that they had.
+
+    With gaps each lag's sum would lack other pairs, which swamps a weak band; so Burg's method gives them.
+    """
+    cdef Window* window = &estimator.window
+    cdef LongAR* long_ar = &estimator.long_ar
+    if has_gaps(window):
+        start_burg(&long_ar.burg, window)
+        fit_long_ar(long_ar, window, estimator.max_lag, estimator.settings.na + estimator.settings.nc)
+        copy(estimator.r, long_ar.r, estimator.max_lag + 1)
+        return window_power(window)
+    sample_covariances(window, estimator.r, estimator.max_lag, unbiased)
+    cdef double power = estimator.r[0]
+    divide(estimator.r, estimator.r, estimator.max_lag, power)
+    return power
+
+
+cdef bint needs_mending(Estimator* estimator) noexcept nogil:
+    """Keep A as raw_ar, and return whether it is not proven to be inside the radius."""
+    cdef Model* model = &estimator.model
+    cdef Py_ssize_t na = estimator.settings.na
+    copy(model.raw_ar, model.ar, na + 1)
+    return prove_stability(model.ar, na, estimator.settings.radius, estimator.proof) != STABLE
+
+
+cdef void mend_ar(Estimator* estimator, const double* covariances) noexcept nogil:
+    cdef Model* model = &estimator.model
+    cdef Py_ssize_t na = estimator.settings.na
+    mend(&estimator.ar_stabilizer, model.ar, na, estimator.settings.radius, covariances)
+    model.status |= AR_STABILIZED
+    if not all_finite(model.raw_ar, na):
+        copy(model.raw_ar, model.ar, na + 1)
+
+
+cdef void mend_predictor(Estimator* estimator, const double* covariances) noexcept nogil:
+    """A was the best predictor for these covariances, so a change d in it adds d' T d to the variance."""
+    cdef Model* model = &estimator.model
+    cdef Py_ssize_t na = estimator.settings.na
+    cdef double* change = estimator.scratch
+    cdef double* products = change + na + 1
+    mend_ar(estimator, covariances)
+    copy(change, model.ar, na + 1)
+    vec.add_scaled(change, -1, model.raw_ar, na + 1)
+    self_correlate(products, change, na, na)
+    model.sigma2 += max(2 * vec.dot(products, covariances, na + 1) - products[0] * covariances[0], 0)

@@ -1,0 +1,1 @@
+"""What a given model implies: covariances, predictions and spectra."""

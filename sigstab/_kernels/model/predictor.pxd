@@ -1,0 +1,33 @@
+from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.model.ladder cimport Ladder
+
+
+cdef struct Predictor:
+    Py_ssize_t na
+    Py_ssize_t nc
+    Py_ssize_t size  # max(na, nc, 1)
+    double* ar  # both padded with zeros to that degree
+    double* ma
+
+    double* state  # x, and a last entry that is always 0
+    double* spread  # S, with rows `stride` apart
+    Py_ssize_t stride
+    Py_ssize_t rows  # the rest of S is zero
+    Py_ssize_t columns
+    double negligible  # S is dropped when its sum of squares, and so its effect, falls below this
+    double log_determinant  # sum of log f over the samples so far
+
+    double* saved_row
+    double* triangle
+    Ladder ladder
+
+
+cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
+# From the stationary distribution. False if ar is not stable.
+cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noexcept nogil
+# Take n samples of mean zero. errors gets v / sqrt(f), and scales, unless NULL, sqrt(f).
+cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil
+# Pass a missing sample.
+cdef void skip(Predictor* p) noexcept nogil
+# f of the next sample, whose prediction is state[0].
+cdef double next_variance(const Predictor* p) noexcept nogil

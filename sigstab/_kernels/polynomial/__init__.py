@@ -1,0 +1,1 @@
+"""Zeros of polynomials: proving, finding and moving them; spectral factors."""

@@ -1,0 +1,75 @@
+# Estimates as a table: one array a field, one row an estimate.
+
+from libc.stdint cimport int64_t
+
+from sigstab._kernels.core.arena cimport Arena, take, take_bytes
+from sigstab._kernels.core.vector cimport copy
+from sigstab._kernels.fit.pipeline cimport Model
+
+
+cdef struct Records:
+    Py_ssize_t ar_size
+    Py_ssize_t ma_size
+    double* ar
+    double* ma
+    double* sigma2
+    double* mean
+    double* raw_ar
+    int64_t* status
+    int64_t* nz
+    int64_t* nobs
+    int64_t* end
+
+
+cdef inline void reserve_records(
+    Records* records, Arena* arena, Py_ssize_t na, Py_ssize_t nc, long long rows
+) noexcept nogil:
+    records.ar_size = na + 1
+    records.ma_size = nc + 1
+    records.ar = take(arena, rows * (na + 1))
+    records.ma = take(arena, rows * (nc + 1))
+    records.sigma2 = take(arena, rows)
+    records.mean = take(arena, rows)
+    records.raw_ar = take(arena, rows * (na + 1))
+    records.status = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
+    records.nz = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
+    records.nobs = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
+    records.end = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
+
+
+cdef inline void write_record(
+    Records* records, Py_ssize_t row, const Model* model, int64_t end
+) noexcept nogil:
+    copy(records.ar + row * records.ar_size, model.ar, records.ar_size)
+    copy(records.ma + row * records.ma_size, model.ma, records.ma_size)
+    copy(records.raw_ar + row * records.ar_size, model.raw_ar, records.ar_size)
+    records.sigma2[row] = model.sigma2
+    records.mean[row] = model.mean
+    records.status[row] = model.status
+    records.nz[row] = model.nz
+    records.nobs[row] = model.nobs
+    records.end[row] = end
+
+
+cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept nogil:
+    """A model that points into the table."""
+    cdef Model model
+    model.ar = records.ar + row * records.ar_size
+    model.ma = records.ma + row * records.ma_size
+    model.raw_ar = records.raw_ar + row * records.ar_size
+    model.sigma2 = records.sigma2[row]
+    model.mean = records.mean[row]
+    model.status = records.status[row]
+    model.nz = records.nz[row]
+    model.nobs = records.nobs[row]
+    return model
+
+
+cdef inline void copy_records(
+    Records* to, Py_ssize_t first_row, const Records* source, Py_ssize_t rows
+) noexcept nogil:
+    cdef Py_ssize_t row
+    cdef Model model
+    for row in range(rows):
+        model = read_record(source, row)
+        write_record(to, first_row + row, &model, source.end[row])

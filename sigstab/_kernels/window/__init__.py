@@ -1,0 +1,1 @@
+"""One window of samples and its lag sums."""

@@ -1,0 +1,10 @@
+MAX_NA: int
+MAX_NC: int
+MAX_ML_SIZE: int
+MAX_NZ: int
+MAX_PASSES: int
+MAX_WINDOW: int
+MAX_HOP: int
+MAX_CHANNELS: int
+NZ_AUTOMATIC: int
+NZ_FIRST_POSITIVE: int

@@ -1,0 +1,95 @@
+"""What every reader is given and gives back."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from sigstab._checks import FloatArray
+from sigstab._limits import MAX_CHANNELS
+from sigstab._messages import UserError, listing, quoted
+from sigstab._readers.source import Source
+
+BLOCK_VALUES = 1 << 16
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    channels: int | None = None
+    fs: float | None = None
+    columns: Sequence[str] = ()
+    time_column: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    skip_rows: int = 0
+    missing: Sequence[str] = ()
+    patience: int | None = None  # rows of live text that may be awaited to learn its layout; None: any number
+
+
+@dataclass
+class Recording:
+    source: Source
+    channels: list[str]
+    blocks: Iterator[FloatArray]  # each (samples, channels), with NaN for gaps
+    fs: float | None = None
+    time_unit: str = "s"  # fs counts samples per this unit
+
+    @property
+    def unit(self) -> str:
+        """The unit of results' times, which is the sample if the rate is unknown."""
+        return "sample" if self.fs is None else self.time_unit
+
+    @property
+    def frequency_unit(self) -> str:
+        return "Hz" if self.unit == "s" else f"per {self.unit}"
+
+    def describe(self, samples: int) -> str:
+        rate = "no known rate" if self.fs is None else f"{self.fs:.10g} {self.frequency_unit}"
+        names = "" if self.channels == ["1"] else f"{listing(self.channels, 8)} in "
+        return f"{names}{self.source.name} ({samples} samples, {rate})"
+
+
+def numbered_recording(
+    source: Source, width: int, blocks: Iterable[FloatArray], options: ReadOptions, fs: float | None = None
+) -> Recording:
+    """A recording whose channels are known only by their numbers, from 1."""
+    if not 1 <= width <= MAX_CHANNELS:
+        raise UserError(f"{source.name} has {width} channels; there must be 1 to {MAX_CHANNELS}")
+    names = [str(number + 1) for number in range(width)]
+    if not options.columns:
+        return Recording(source, names, iter(blocks), fs)
+    chosen = find_columns(options.columns, [[name] for name in names])
+    return Recording(source, [names[i] for i in chosen], (block[:, chosen] for block in blocks), fs)
+
+
+def find_columns(wanted: Sequence[str], labels: Sequence[Sequence[str]], flag: str = "--column") -> list[int]:
+    """Where the wanted names or numbers are. Each column has its name first, then any other labels."""
+    found: list[int] = []
+    for request in wanted:
+        for part in [request] if _matches(request, labels) else request.split(","):
+            matches = _matches(part, labels)
+            if not matches:
+                names = listing([column[0] for column in labels])
+                raise UserError(f"{flag} {quoted(part)} matches no column; the columns are {names}")
+            if len(matches) > 1:
+                numbers = " and ".join(str(i + 1) for i in matches[:2])
+                raise UserError(f"{flag} {quoted(part)} matches columns {numbers}; give its number instead")
+            found += matches
+    return list(dict.fromkeys(found))
+
+
+def _matches(request: str, labels: Sequence[Sequence[str]]) -> list[int]:
+    key = fold(request)
+    number = int(key) if key.isdecimal() and len(key) < 9 else 0
+    return (
+        [i for i, column in enumerate(labels) if request == column[0]]
+        or [i for i, column in enumerate(labels) if key == fold(column[0])]
+        or ([number - 1] if 1 <= number <= len(labels) else [])
+        or [i for i, column in enumerate(labels) if key and key in map(fold, column[1:])]
+    )
+
+
+def fold(name: str) -> str:
+    """A name without the differences of case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,3 +1,0 @@
-from sigstab._checks import FloatArray
-
-def solve_rows(band: FloatArray, b: FloatArray) -> FloatArray | None: ...

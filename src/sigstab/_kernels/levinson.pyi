@@ -1,3 +1,0 @@
-from sigstab._checks import FloatArray
-
-def levinson_rows(r: FloatArray, order: int) -> tuple[FloatArray, float | FloatArray, FloatArray] | None: ...

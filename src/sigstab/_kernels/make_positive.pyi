@@ -1,6 +1,0 @@
-from sigstab._checks import FloatArray
-
-METHODS: tuple[str, ...]
-
-def mend_rows(rows: FloatArray, method: int, ring: float) -> int: ...
-def sign_rows(rows: FloatArray) -> FloatArray: ...

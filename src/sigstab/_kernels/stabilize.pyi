@@ -1,1 +1,0 @@
-METHODS: tuple[str, ...]

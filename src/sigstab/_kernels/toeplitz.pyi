@@ -1,3 +1,0 @@
-from sigstab._checks import FloatArray
-
-def solve_rows(column: FloatArray, row: FloatArray, b: FloatArray) -> FloatArray | None: ...
