@@ -19,6 +19,7 @@ cdef struct Model:
     int status
     Py_ssize_t nz
     Py_ssize_t nobs
+    double misfit  # in standard deviations; NaN if there was no long autoregression to compare with
 
 
 cdef struct Estimator:

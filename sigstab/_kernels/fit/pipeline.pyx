@@ -6,7 +6,7 @@ Each method leaves its model in estimator.model, in the units of the window's y.
 """
 
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 
 from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, start_burg
 from sigstab._kernels.autoregression.covariance_method cimport (
@@ -19,7 +19,7 @@ from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.peak_search cimport (
     add_start, best_sigma2, clear_starts, fits_rounding, maximize, reserve_maximizer, survey,
 )
-from sigstab._kernels.fit.refine cimport full_order_for, refine, reserve_refiner
+from sigstab._kernels.fit.refine cimport full_order_for, misfit_of, refine, reserve_refiner
 from sigstab._kernels.fit.settings cimport (
     LEAST_SQUARES, MAXIMUM_LIKELIHOOD, NZ_AUTOMATIC, NZ_FIRST_POSITIVE, REFINED, THREE_STEP, YULE_WALKER,
 )
@@ -102,6 +102,7 @@ cdef void fit_window(Estimator* estimator) noexcept nogil:
     model.status = GAPS if has_gaps(window) else OK
     model.nobs = window.nobs
     model.nz = 0
+    model.misfit = NAN
     model.mean = 0
     set_to_one(model.ma, settings.nc)
 
@@ -221,6 +222,7 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     copy(model.ar, refiner.best.ar, na + 1)
     copy(model.ma, refiner.best.ma, nc + 1)
     model.sigma2 = refiner.best.variance
+    model.misfit = misfit_of(refiner, refiner.best.variance)
     if not refiner.converged:
         model.status |= NOT_CONVERGED
     if needs_mending(estimator):

@@ -34,6 +34,7 @@ cdef void reserve_refiner(
     Refiner* refiner, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t full_order, LagRule rule
 ) noexcept nogil
 cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil
+cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil
 # From current.ma, on the target of the last refine. Returns whether the steps came to rest.
 # A step that gains less than last_gain nats, and about what it promised, ends the descent early.
 # So does falling hopelessly behind to_beat, unless that is NULL.

@@ -7,7 +7,7 @@ spare, which could sit anywhere, so if it fits, or the window is long, it also g
 of the spectrum.
 """
 
-from libc.math cimport INFINITY, fabs, log, sqrt
+from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 
 from sigstab._kernels.autoregression.burg cimport restart_with_ramps
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
@@ -122,11 +122,15 @@ cdef bint is_sharp(Refiner* refiner) noexcept nogil:
     return factor_curvature(refiner, -refiner.best.variance / (refiner.nobs * SHARP * SHARP), refiner.nc)
 
 
-cdef bint fits(const Refiner* refiner, double deviations) noexcept nogil:
+cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil:
     """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom."""
     cdef const LongAR* target = refiner.merit.target
-    cdef double nz = max(min(target.order, target.burg.order) - refiner.na - refiner.nc, 0)
-    return refiner.nobs * log(refiner.best.variance / target.error) <= nz + deviations * sqrt(2 * nz)
+    cdef double nz = min(target.order, target.burg.order) - refiner.na - refiner.nc
+    return (refiner.nobs * log(variance / target.error) - nz) / sqrt(2 * nz) if nz > 0 else NAN
+
+
+cdef inline bint fits(const Refiner* refiner, double deviations) noexcept nogil:
+    return misfit_of(refiner, refiner.best.variance) <= deviations
 
 
 cdef bint later_lags_are_idle(const Refiner* refiner) noexcept nogil:
