@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sigstab._checks import FloatArray
 from sigstab._limits import MAX_CHANNELS
@@ -27,6 +28,16 @@ class ReadOptions:
     patience: int | None = None  # rows of live text that may be awaited to learn its layout; None: any number
 
 
+class LeftOut(NamedTuple):
+    """A column or signal of the file that is not fitted."""
+
+    name: str
+    reason: str  # such as "times" or "not chosen by --column"
+
+
+NOT_CHOSEN = "not chosen by --column"
+
+
 @dataclass
 class Recording:
     source: Source
@@ -34,6 +45,10 @@ class Recording:
     blocks: Iterator[FloatArray]  # each (samples, channels), with NaN for gaps
     fs: float | None = None
     time_unit: str = "s"  # fs counts samples per this unit
+    format: str = ""  # as `sigstab info` shows it, such as "EDF+"
+    units: Sequence[str] = ()  # one for each channel, "" where unknown; or none at all
+    left_out: list[LeftOut] = field(default_factory=list)
+    rate_origin: str = "the file's header"  # completes "from ..."
 
     @property
     def unit(self) -> str:
@@ -60,7 +75,9 @@ def numbered_recording(
     if not options.columns:
         return Recording(source, names, iter(blocks), fs)
     chosen = find_columns(options.columns, [[name] for name in names])
-    return Recording(source, [names[i] for i in chosen], (block[:, chosen] for block in blocks), fs)
+    left_out = [LeftOut(names[i], NOT_CHOSEN) for i in sorted(set(range(width)) - set(chosen))]
+    picked = (block[:, chosen] for block in blocks)
+    return Recording(source, [names[i] for i in chosen], picked, fs, left_out=left_out)
 
 
 def find_columns(wanted: Sequence[str], labels: Sequence[Sequence[str]], flag: str = "--column") -> list[int]:
