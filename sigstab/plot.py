@@ -4,7 +4,8 @@ Each function draws on ``ax``, or on a new figure if there is none, and returns 
 """
 
 from sigstab._plot.convergence import convergence
+from sigstab._plot.mode_tracks import mode_tracks
 from sigstab._plot.models import poles_zeros, spectrum
-from sigstab._plot.tracks import mode_tracks, spectrogram
+from sigstab._plot.tracks import spectrogram
 
 __all__ = ["convergence", "mode_tracks", "poles_zeros", "spectrogram", "spectrum"]
