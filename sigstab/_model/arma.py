@@ -2,15 +2,15 @@
 
 import copyreg
 import reprlib
-from collections.abc import Iterator
-from typing import Any, ClassVar, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_finite, as_positive
-from sigstab._model import display, prediction, process, spectrum, storage, uncertainty
-from sigstab._model.arrays import ComplexArray, PerModel, per_model, read_only, require_room
+from sigstab._model import display, process, spectrum, storage, uncertainty
+from sigstab._model.arrays import ComplexArray, PerModel, per_model, require_room
+from sigstab._model.filtering import Filtering
 from sigstab._model.modes import Modes, find_modes
 from sigstab._model.roots import roots
 from sigstab._model.stability import require_stable
@@ -18,7 +18,7 @@ from sigstab._model.stability import require_stable
 _MAX_DEGREE = 1024
 
 
-class ARMA:
+class ARMA(Filtering):
     """The model ``A(q) (x - mean) = C(q) e``, or an array of such models. It is immutable.
 
     An array of models has `shape`, ``len``, indexing and iteration, and every method covers all its
@@ -50,18 +50,7 @@ class ARMA:
     """
 
     __module__ = "sigstab"
-    __slots__ = ("_ar", "_fs", "_ma", "_mean", "_sigma2")
-
-    # Each is stored in a slot of the same name with a leading underscore.
-    _POLYNOMIALS: ClassVar[tuple[str, ...]] = ("ar", "ma")
-    _NUMBERS: ClassVar[tuple[str, ...]] = ("sigma2", "mean")
-    _SETTINGS: ClassVar[tuple[str, ...]] = ("fs",)
-
-    _ar: FloatArray
-    _ma: FloatArray
-    _sigma2: FloatArray
-    _mean: FloatArray
-    _fs: float
+    __slots__ = ()
 
     def __init__(
         self,
@@ -85,65 +74,6 @@ class ARMA:
         self._ar, self._ma = (np.broadcast_to(p, shape + p.shape[-1:]) for p in (ar, ma))
         self._sigma2, self._mean = np.broadcast_to(sigma2, shape), np.broadcast_to(mean, shape)
         self._fs = as_positive(fs, "fs")
-
-    @property
-    def ar(self) -> FloatArray:
-        """``[1, a1, ..., a_na]`` on the last axis."""
-        return self._ar
-
-    @property
-    def ma(self) -> FloatArray:
-        """``[1, c1, ..., c_nc]`` on the last axis."""
-        return self._ma
-
-    @property
-    def sigma2(self) -> PerModel:
-        """The variance of the driving noise e."""
-        return per_model(self._sigma2)
-
-    @property
-    def mean(self) -> PerModel:
-        """The mean of the signal."""
-        return per_model(self._mean)
-
-    @property
-    def fs(self) -> float:
-        """The sampling rate, which sets the unit of every frequency and time."""
-        return self._fs
-
-    @property
-    def order(self) -> tuple[int, int]:
-        """``(na, nc)``."""
-        return self._ar.shape[-1] - 1, self._ma.shape[-1] - 1
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of the array of models; ``()`` for a single one."""
-        return self._sigma2.shape
-
-    def __len__(self) -> int:
-        if not self.shape:
-            raise TypeError("a single model has no length and cannot be iterated; its shape is ()")
-        return self.shape[0]
-
-    def __bool__(self) -> bool:
-        return not self.shape or self.shape[0] > 0
-
-    def __iter__(self) -> Iterator[Self]:
-        return (self[i] for i in range(len(self)))
-
-    def __getitem__(self, index: Any) -> Self:
-        if not self.shape and index not in ((), None, ...):
-            raise IndexError("a single model cannot be indexed; its shape is ()")
-        index = index if isinstance(index, tuple) else (index,)
-        chosen = object.__new__(type(self))
-        for name in self._NUMBERS:
-            setattr(chosen, "_" + name, read_only(getattr(self, "_" + name)[index]))
-        for name in self._POLYNOMIALS:
-            setattr(chosen, "_" + name, read_only(getattr(self, "_" + name)[*index, :]))
-        for name in self._SETTINGS:
-            setattr(chosen, "_" + name, getattr(self, "_" + name))
-        return chosen
 
     def __repr__(self) -> str:
         return f"<ARMA {display.describe(self)}>"
@@ -220,27 +150,6 @@ class ARMA:
         `rng` is a seed or a `numpy.random.Generator`.
         """
         return process.simulate(self._ar, self._ma, self._sigma2, self._mean, n, rng)
-
-    def residuals(self, x: ArrayLike) -> FloatArray:
-        """Each sample less its best prediction from those before it, ``(samples,) + shape``.
-
-        They are NaN where x is missing. Their variance exceeds `sigma2` at the start and after a gap.
-        """
-        return prediction.residuals(self, x)
-
-    def log_likelihood(self, x: ArrayLike) -> PerModel:
-        """The exact Gaussian log-likelihood of the samples present, at this `sigma2` and `mean`."""
-        return per_model(prediction.log_likelihood(self, x))
-
-    def forecast(self, x: ArrayLike, steps: int) -> prediction.Forecast:
-        """Predict the samples that follow x.
-
-        Returns
-        -------
-        mean, stderr : ndarray, ``(steps,) + shape``
-            The errors take the model as known.
-        """
-        return prediction.forecast(self, x, steps)
 
     def cramer_rao(self, nobs: ArrayLike) -> FloatArray:
         """The least covariance of unbiased estimates of ``ar[1:]`` then ``ma[1:]`` from `nobs` samples.

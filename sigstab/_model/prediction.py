@@ -1,18 +1,16 @@
 """Models applied to records: prediction errors, the exact likelihood and forecasts."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigstab._checks import LARGEST_SAMPLE, FloatArray, as_integer, as_reals
 from sigstab._model.arrays import as_rows, batches, require_room
+from sigstab._model.fields import Fields
 from sigstab._model.prediction_rows import predict
 from sigstab._model.stability import require_resolved, require_stable
-
-if TYPE_CHECKING:
-    from sigstab._model.arma import ARMA
 
 _MAX_STEPS = 1 << 24
 
@@ -33,7 +31,7 @@ class _Batch(NamedTuple):
     scales: FloatArray
 
 
-def residuals(model: "ARMA", x: ArrayLike) -> FloatArray:
+def residuals(model: Fields, x: ArrayLike) -> FloatArray:
     records = _as_records(model, x)
     require_room(len(records), records.shape[1], "residuals")
     result = np.empty(records.shape[::-1])
@@ -42,7 +40,7 @@ def residuals(model: "ARMA", x: ArrayLike) -> FloatArray:
     return result.reshape(len(result), *model.shape)
 
 
-def log_likelihood(model: "ARMA", x: ArrayLike) -> FloatArray:
+def log_likelihood(model: Fields, x: ArrayLike) -> FloatArray:
     records = _as_records(model, x)
     sigma = np.sqrt(np.ravel(model.sigma2))
     result = np.empty(len(records))
@@ -56,7 +54,7 @@ def log_likelihood(model: "ARMA", x: ArrayLike) -> FloatArray:
     return result.reshape(model.shape)
 
 
-def forecast(model: "ARMA", x: ArrayLike, steps: int) -> Forecast:
+def forecast(model: Fields, x: ArrayLike, steps: int) -> Forecast:
     records = _as_records(model, x)
     steps = as_integer(steps, "steps", 0, _MAX_STEPS)
     require_room(len(records), steps, "steps")
@@ -68,7 +66,7 @@ def forecast(model: "ARMA", x: ArrayLike, steps: int) -> Forecast:
     return Forecast(mean.reshape(shape) + model.mean, stderr.reshape(shape) * np.sqrt(model.sigma2))
 
 
-def _as_records(model: "ARMA", x: ArrayLike) -> FloatArray:
+def _as_records(model: Fields, x: ArrayLike) -> FloatArray:
     """One row for each model."""
     signal = as_reals(x, "x")
     models = np.size(model.sigma2)
@@ -80,7 +78,7 @@ def _as_records(model: "ARMA", x: ArrayLike) -> FloatArray:
     return signal.reshape(len(signal), models).T
 
 
-def _predict(model: "ARMA", records: FloatArray, steps: int, purpose: str) -> Iterator[_Batch]:
+def _predict(model: Fields, records: FloatArray, steps: int, purpose: str) -> Iterator[_Batch]:
     """A forecast is the prediction of samples that are missing at the end."""
     require_stable(model.ar, purpose)
     ar, ma, mean = as_rows(model.ar), as_rows(model.ma), np.reshape(model.mean, (-1, 1))
