@@ -65,6 +65,7 @@ cdef struct Estimates:
     int64_t* nz
     int64_t* nobs
     int64_t* end
+    double* misfit
 
 
 cdef struct Stream:

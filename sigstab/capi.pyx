@@ -208,6 +208,7 @@ cdef void export(
     export_field(out.nz, first_row, latest.nz, rows, 1)
     export_field(out.nobs, first_row, latest.nobs, rows, 1)
     export_field(out.end, first_row, latest.end, rows, 1)
+    export_field(out.misfit, first_row, latest.misfit, rows, 1)
 
 
 cdef int read_latest(const Stream* stream, const Estimates* out) noexcept nogil:

@@ -142,7 +142,7 @@ class LazyEstimate(DaskMethodsMixin):
     ----------
     shape : tuple
         ``(windows,)`` or ``(windows, channels)``.
-    ar, ma, raw_ar, sigma2, mean, status, nz, nobs, end, time : dask.array.Array
+    ar, ma, raw_ar, sigma2, mean, status, nz, nobs, end, misfit, time : dask.array.Array
         As in `sigstab.Estimate`.
     """
 
@@ -173,6 +173,7 @@ class LazyEstimate(DaskMethodsMixin):
     raw_ar = property(lambda self: self._array("raw_ar", np.float64, self._order[0] + 1))
     sigma2 = property(lambda self: self._array("sigma2", np.float64))
     mean = property(lambda self: self._array("mean", np.float64))
+    misfit = property(lambda self: self._array("misfit", np.float64))
     time = property(lambda self: self._array("time", np.float64))
     status = property(lambda self: self._array("status", np.int64))
     nz = property(lambda self: self._array("nz", np.int64))

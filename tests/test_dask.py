@@ -60,7 +60,7 @@ def test_fields_parts_and_persist(x):
     track = sigstab.dask.sliding_fit(da.from_array(x, 170), (2, 1), 64, fs=8.0)
     expected = sigstab.sliding_fit(x, (2, 1), 64, fs=8.0)
     for form in (track, track.persist(), pickle.loads(pickle.dumps(track))):
-        for name in (*FIELDS, "time"):
+        for name in (*FIELDS, "misfit", "time"):
             lazy, wanted = getattr(form, name), getattr(expected, name)
             assert (lazy.shape, lazy.dtype) == (wanted.shape, wanted.dtype)
             assert_array_equal(lazy.compute(), wanted)

@@ -1,15 +1,17 @@
 """The stored state of a stream.
 
-Format 1 is a dict of plain values. Arrays are little-endian bytes, so that they keep every bit and
+It is a dict of plain values. Arrays are little-endian bytes, so that they keep every bit and
 need no particular NumPy.
 
-    version       1
+    version       2
     arguments     those of SlidingARMA; taper is None or float64 weights
     samples_seen
     samples       float64: the last min(samples_seen, window) of the first channel, then the next
     latest        None, or the fields of the newest estimate, float64 or int64, channel by channel
     checksum      CRC-32 of the above
     attributes    only if a user or a subclass set some on the stream
+
+Format 1 has no misfit in latest, and is read with NaN for it.
 
 Lag sums are left out: they follow from the samples, and a later release may keep other ones.
 """
@@ -24,8 +26,9 @@ from numpy.typing import NDArray
 from sigstab._checks import FloatArray, as_integer
 from sigstab._estimation.options import Options
 from sigstab._model.estimate import Estimate
+from sigstab._model.storage import check_estimate
 
-VERSION = 1
+VERSION = 2
 
 _REAL = np.dtype("<f8")
 _INTEGER = np.dtype("<i8")
@@ -38,6 +41,7 @@ _FIELDS = {
     "status": _INTEGER,
     "nz": _INTEGER,
     "nobs": _INTEGER,
+    "misfit": _REAL,
 }
 
 
@@ -76,7 +80,7 @@ def reading(state: Any) -> Iterator[dict[str, Any]]:
             f"reads ({VERSION}); upgrade sigstab"
         )
     try:
-        if version != VERSION:
+        if type(version) is not int or version < 1:
             raise ValueError("it has no known format version")
         if state["checksum"] != _checksum({key: state[key] for key in state if key != "checksum"}):
             raise ValueError("its checksum does not match")
@@ -103,11 +107,13 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
     if seen < window:
         return seen, history, None
     sizes = {"ar": na + 1, "raw_ar": na + 1, "ma": nc + 1}
-    fields = {
-        name: table(state["latest"][name], dtype, sizes.get(name, 1)) for name, dtype in _FIELDS.items()
-    }
-    if not all(np.isfinite(values).all() for values in fields.values()):
+    latest = state["latest"]
+    if state["version"] == 1:
+        latest = {**latest, "misfit": np.full(layout.channels or 1, np.nan, _REAL).tobytes()}
+    fields = {name: table(latest[name], dtype, sizes.get(name, 1)) for name, dtype in _FIELDS.items()}
+    if not all(np.isfinite(values).all() for name, values in fields.items() if name != "misfit"):
         raise ValueError("its latest estimate is not finite")
+    check_estimate(fields, window)
     return seen, history, fields
 
 

@@ -1,22 +1,22 @@
 """Models as text for people."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from sigstab._checks import FloatArray
+from sigstab._model.arrays import IntArray
+from sigstab._model.fields import Fields
 from sigstab._model.status import Status
 
-if TYPE_CHECKING:
-    from sigstab._model.arma import ARMA
-    from sigstab._model.estimate import Estimate
+HIGH_MISFIT = 3.0
 
 
 def status_names(flags: int) -> str:
     return "|".join(str(flag.name) for flag in Status(flags)) or "OK"
 
 
-def describe(model: "ARMA") -> str:
+def describe(model: Fields) -> str:
     """The fields of a repr."""
     if model.shape:
         return f"shape={model.shape}, order={model.order}, fs={model.fs:g}"
@@ -35,38 +35,80 @@ def coefficient_names(order: tuple[int, int]) -> list[str]:
     return [f"{letter}{i + 1}" for letter, count in zip("ac", order, strict=True) for i in range(count)]
 
 
-def summarise_one(estimate: "Estimate") -> str:
+def coefficient_table(model: Fields, errors: FloatArray, status: Status, nobs: int, misfit: float) -> str:
+    """Of a single estimate."""
     lines = [
-        f"ARMA{estimate.order} of {estimate.nobs} samples, fs = {estimate.fs:g}, "
-        f"status {status_names(estimate.status)}",
+        f"ARMA{model.order} of {nobs} samples, fs = {model.fs:g}, status {status_names(status)}",
         f"{'':8}{'value':>12}{'stderr':>12}",
     ]
-    values, errors = np.r_[estimate.ar[1:], estimate.ma[1:]], estimate.stderr
-    for name, value, error in zip(coefficient_names(estimate.order), values, errors, strict=True):
+    values = np.r_[model.ar[1:], model.ma[1:]]
+    for name, value, error in zip(coefficient_names(model.order), values, errors, strict=True):
         lines.append(f"{name:8}{value:12.6g}{f'{error:.3g}' if np.isfinite(error) else '-':>12}")
-    lines += [f"{'sigma2':8}{estimate.sigma2:12.6g}", f"{'mean':8}{estimate.mean:12.7g}"]
-    if Status.DEGENERATE in estimate.status:
+    lines += [f"{'sigma2':8}{model.sigma2:12.6g}", f"{'mean':8}{model.mean:12.7g}"]
+    if not np.isnan(misfit):
+        lines.append(f"{'misfit':8}{misfit:12.1f}")
+    if Status.DEGENERATE in status:
         lines.append("The coefficients are not identified: there was nothing to fit.")
-    elif not np.isfinite(errors).all():
+    elif not np.isfinite(errors).all() and not misfit > HIGH_MISFIT:
         lines.append("The coefficients are not identified: a pole and a zero cancel. Try a lower order.")
-    modes = [mode for mode in zip(*estimate.modes(), strict=True) if not np.isnan(mode[0])]
-    if modes:
-        lines.append(f"{'mode':8}{'frequency':>12}{'damping':>12}{'power':>12}")
-        lines += [
-            f"{i:<8}{f:12.6g}{damping:12.4g}{power:12.4g}" for i, (f, damping, power) in enumerate(modes, 1)
-        ]
     return "\n".join(lines)
 
 
-def summarise_many(track: "Estimate") -> str:
-    lines = [f"ARMA{track.order} estimates of shape {track.shape}, window {track.window}, fs = {track.fs:g}"]
-    if track.sigma2.size:
-        flagged = {flag.name: np.count_nonzero(track.status & flag) for flag in Status}
-        counts = {"OK": np.count_nonzero(track.status == 0), **flagged}
-        least, median, most = np.quantile(track.sigma2, [0, 0.5, 1])
+def mode_table(modes: Iterable[FloatArray]) -> str:
+    """From the frequencies, damping ratios and powers of a single model; empty if it has no mode."""
+    rows = [
+        f"{i:<8}{f:12.6g}{damping:12.4g}{power:12.4g}"
+        for i, (f, damping, power) in enumerate(zip(*modes, strict=True), 1)
+        if not np.isnan(f)
+    ]
+    return "\n".join([f"{'mode':8}{'frequency':>12}{'damping':>12}{'power':>12}", *rows]) if rows else ""
+
+
+def range_table(model: Fields, window: int, time: FloatArray, status: IntArray, misfit: FloatArray) -> str:
+    """Of an array of estimates."""
+    lines = [f"ARMA{model.order} estimates of shape {status.shape}, window {window}, fs = {model.fs:g}"]
+    if status.size:
+        flagged = {flag.name: np.count_nonzero(status & flag) for flag in Status}
+        counts = {"OK": np.count_nonzero(status == 0), **flagged}
         lines += [
-            f"time    {track.time.min():.6g} to {track.time.max():.6g}",
-            f"sigma2  {least:.4g} to {most:.4g}, median {median:.4g}",
+            f"time    {time.min():.6g} to {time.max():.6g}",
+            f"sigma2  {_range(model.sigma2, '.4g')}",
             f"status  {', '.join(f'{count} {name}' for name, count in counts.items() if count)}",
         ]
+    if np.isfinite(misfit).any():
+        lines.append(f"misfit  {_range(misfit[np.isfinite(misfit)], '.1f')}")
     return "\n".join(lines)
+
+
+def _range(values: FloatArray, style: str) -> str:
+    least, median, most = np.quantile(values, [0, 0.5, 1])
+    return f"{least:{style}} to {most:{style}}, median {median:{style}}"
+
+
+def misfit_advice(misfit: FloatArray, fs: float, density: Callable[[FloatArray], FloatArray]) -> str:
+    """What a high misfit means and what to try. `density` gives the spectra of the models that have one."""
+    count = np.count_nonzero(misfit > HIGH_MISFIT)
+    if not count:
+        return ""
+    if misfit.ndim:
+        finding = f"In {count} of {misfit.size} windows the model leaves structure unexplained"
+    else:
+        finding = "The model leaves structure unexplained"
+    advice = f"{finding} (misfit above {HIGH_MISFIT:g}), so its modes and errors may be wrong.\n"
+    f = np.geomspace(fs * 1e-5, fs / 2, 1000)
+    edge = _band_edge(f, density(f).reshape(-1, len(f)))
+    # The edge then lies at 0.4 of the new Nyquist frequency, or below.
+    factor = int(min(fs / (5 * edge), 100))
+    if factor < 2:
+        return advice + "Try a higher order."
+    return advice + f"Try a higher order, or decimate by {factor}: the band above {edge:.2g} is mostly empty."
+
+
+def _band_edge(f: FloatArray, spectra: FloatArray) -> float:
+    """The frequency above which each spectrum is near its floor, or holds a thousandth of the power."""
+    with np.errstate(all="ignore"):
+        power = np.where(spectra > 4 * spectra.min(axis=1, keepdims=True), spectra * f, 0)
+        above = np.cumsum(power[:, ::-1], axis=1)[:, ::-1]
+        # Each entry is True until a spectrum's edge; a flat spectrum has none.
+        occupied = above >= 1e-3 * above[:, :1]
+    return float(f[occupied.any(axis=0)].max(initial=0) or f[-1])

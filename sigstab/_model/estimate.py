@@ -25,10 +25,10 @@ class Estimate(ARMA):
     """
 
     __module__ = "sigstab"
-    __slots__ = ("_end", "_nobs", "_nz", "_raw_ar", "_status", "_window")
+    __slots__ = ("_end", "_misfit", "_nobs", "_nz", "_raw_ar", "_status", "_window")
 
     _POLYNOMIALS = (*ARMA._POLYNOMIALS, "raw_ar")
-    _NUMBERS = (*ARMA._NUMBERS, "status", "nz", "nobs", "end")
+    _NUMBERS = (*ARMA._NUMBERS, "status", "nz", "nobs", "end", "misfit")
     _SETTINGS = (*ARMA._SETTINGS, "window")
 
     _raw_ar: FloatArray
@@ -36,6 +36,7 @@ class Estimate(ARMA):
     _nz: IntArray
     _nobs: IntArray
     _end: IntArray
+    _misfit: FloatArray
     _window: int
 
     def __init__(self, *_args: object, **_kwargs: object) -> None:
@@ -56,6 +57,7 @@ class Estimate(ARMA):
         nz: IntArray,
         nobs: IntArray,
         end: IntArray,
+        misfit: FloatArray,
         fs: float,
         window: int,
     ) -> Self:
@@ -70,6 +72,7 @@ class Estimate(ARMA):
         self._nz = nz
         self._nobs = nobs
         self._end = end
+        self._misfit = misfit
         self._fs = fs
         self._window = window
         return self
@@ -98,6 +101,15 @@ class Estimate(ARMA):
     def end(self) -> PerModel:
         """The index one past the window's last sample."""
         return per_model(self._end)
+
+    @property
+    def misfit(self) -> PerModel:
+        """How far the model is from explaining its window, in standard deviations.
+
+        It is about N(0, 1) if the order is enough, and above 3 if structure is left. It is NaN where
+        the method has no long autoregression to compare with, and in what was stored without it.
+        """
+        return per_model(self._misfit)
 
     @property
     def window(self) -> int:
@@ -146,13 +158,25 @@ class Estimate(ARMA):
 
     def summary(self) -> str:
         """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags."""
-        return display.summarise_many(self) if self.shape else display.summarise_one(self)
+        if self.shape:
+            tables = [display.range_table(self, self._window, self.time, self._status, self._misfit)]
+        else:
+            table = display.coefficient_table(self, self.stderr, self.status, self.nobs, self.misfit)
+            tables = [table, display.mode_table(self.modes())]
+        advice = display.misfit_advice(self._misfit, self._fs, self._misfit_density)
+        return "\n".join(filter(None, [*tables, advice]))
+
+    def _misfit_density(self, f: FloatArray) -> FloatArray:
+        """The spectra of up to 100 of the models whose misfit is high, evenly spread."""
+        rows = np.flatnonzero(self._misfit > display.HIGH_MISFIT)
+        rows = rows[:: -(-len(rows) // 100)]
+        return ARMA(as_rows(self._ar)[rows], as_rows(self._ma)[rows], fs=self._fs).psd(f)[1]
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each estimate.
 
         The columns are ``time``, ``channel`` (if `shape` has two axes), ``a1``, ..., ``c1``, ...,
-        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs`` and ``end``.
+        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs``, ``end`` and ``misfit``.
         """
         try:
             import pandas
@@ -181,7 +205,8 @@ def load(path: storage.File) -> Estimate:
     Raises
     ------
     ValueError
-        If the file is damaged, is something else, or has a newer format.
+        If the file is damaged, is something else, has a newer format, or holds a model that no fit
+        gives: an unstable one, or one past the limits.
 
     Examples
     --------

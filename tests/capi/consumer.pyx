@@ -22,6 +22,7 @@ cdef capi.Estimates table(fields):
     out.sigma2, out.mean = doubles(fields["sigma2"]), doubles(fields["mean"])
     out.status, out.nz = integers(fields["status"]), integers(fields["nz"])
     out.nobs, out.end = integers(fields["nobs"]), integers(fields["end"])
+    out.misfit = doubles(fields["misfit"])
     return out
 
 
@@ -52,7 +53,7 @@ cdef class Stream:
         shape = (count, self.options.channels)
         sizes = {"ar": self.options.na + 1, "raw_ar": self.options.na + 1, "ma": self.options.nc + 1}
         fields = {name: np.zeros((*shape, size)) for name, size in sizes.items()}
-        fields |= {name: np.zeros(shape) for name in ("sigma2", "mean")}
+        fields |= {name: np.zeros(shape) for name in ("sigma2", "mean", "misfit")}
         return fields | {name: np.zeros(shape, np.int64) for name in ("status", "nz", "nobs", "end")}
 
     def push(self, sample):

@@ -65,6 +65,7 @@ def test_the_stored_sample_of_format_1_opens():
     """It is stream_after(145). Never write it again: add a sample for each new format."""
     stored, fresh = pickle.loads((signals.DATA / "stream_v1.pickle").read_bytes()), stream_after(145)
     assert repr(stored) == repr(fresh)
+    assert np.isnan(stored.latest.misfit).all()
     assert_array_equal(stored.latest.end, [130, 130])
     assert_array_equal(stored.latest.nobs, [100, np.isfinite(X[30:130, 1]).sum()])
     assert_allclose(stored.latest.ar[0], [1.0, -1.3052494029111028, 0.6089949029704456], rtol=0, atol=1e-12)
@@ -72,8 +73,8 @@ def test_the_stored_sample_of_format_1_opens():
 
 
 def test_a_newer_state_is_refused():
-    with pytest.raises(ValueError, match=r"version 2.*upgrade sigstab"):
-        load({**stream_after(145).__getstate__(), "version": 2})
+    with pytest.raises(ValueError, match=r"version 3.*upgrade sigstab"):
+        load({**stream_after(145).__getstate__(), "version": 3})
 
 
 def damage(state, rng):

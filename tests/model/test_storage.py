@@ -2,6 +2,7 @@ import copy
 import io
 import os
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -50,12 +51,16 @@ def test_format_1_still_opens():
     assert (track.shape, track.order, track.fs, track.window) == ((3, 2), (2, 1), 52, 100)
     assert track.ar[2, 1].tolist() == [1.0, -1.5241916088195204, 0.8258958617892059]
     assert track.nobs.tolist() == [[81, 100], [100, 100], [93, 100]]
+    new = sigstab.sliding_fit(np.random.default_rng(0).standard_normal((200, 2)), (2, 1), 100, 100, fs=52)
+    joined = sigstab.concatenate([track, new])
+    assert_array_equal(joined.misfit, np.r_[np.full((3, 2), np.nan), new.misfit])
+    assert_identical(sigstab.load(io.BytesIO(saved(joined))), joined)
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"sigstab_format": 2}, "upgrade sigstab"),
+        ({"sigstab_format": 3}, "upgrade sigstab"),
         ({"ar": TRACK.ar[1:]}, "its ar"),
         ({"ma": 2 * TRACK.ma}, "its ma"),
         ({"raw_ar": TRACK.ma}, "its raw_ar"),
@@ -63,13 +68,47 @@ def test_format_1_still_opens():
         ({"mean": TRACK.mean * np.nan}, "its mean"),
         ({"status": TRACK.sigma2}, "its status"),
         ({"fs": 0.0}, "its fs"),
-        ({"end": np.array([None])}, "not an intact"),
+        ({"end": np.array([None])}, "its end has the type object"),
+        ({"misfit": TRACK.misfit[0]}, "its misfit"),
+        ({"ar": TRACK.ar * [1, 0, 0] + [0, -2, 1]}, "its ar .* inside the unit circle"),
+        ({"ma": TRACK.ma * [1, 0] + [0, 1.5]}, "its ma .* inside the unit circle"),
+        ({"ar": np.pad(TRACK.ar, [(0, 0), (0, 0), (0, 511)])}, "its ar has degree 513"),
+        ({"ma": np.pad(TRACK.ma, [(0, 0), (0, 0), (0, 64)])}, "its ma has degree 65"),
+        ({"window": 2**26 + 1}, "its window"),
+        ({"nobs": TRACK.nobs + 1}, "its nobs"),
+        ({"status": TRACK.status - 99}, "its status"),
     ],
 )
 def test_wrong_contents_are_refused(change, message, tmp_path):
     np.savez(tmp_path / "x.npz", **{**np.load(io.BytesIO(saved(TRACK))), **change})
     with pytest.raises(ValueError, match=f"x.npz.*{message}"):
         sigstab.load(tmp_path / "x.npz")
+    with pytest.raises(ValueError, match=f"pickle.*{message}"):
+        object.__new__(sigstab.Estimate).__setstate__({**TRACK.__reduce__()[2], **change})
+
+
+def test_a_pickled_model_past_the_limit_is_refused():
+    state = {**sigstab.ARMA([1]).__reduce__()[2], "ma": np.ones(1026)}
+    with pytest.raises(ValueError, match="its ma has degree 1025"):
+        object.__new__(sigstab.ARMA).__setstate__(state)
+
+
+@pytest.mark.parametrize("name", ["notes", "mean", "sigma2", "ar", "fs", "sigstab_format"])
+def test_a_large_member_is_not_read_unless_it_belongs(name):
+    file, large = io.BytesIO(), np.zeros(1 << 20, int if name == "sigstab_format" else float)
+    members = {**np.load(io.BytesIO(saved(TRACK))), name: large, "objects": np.array([None])}
+    np.savez_compressed(file, **members)
+    sigstab.load(io.BytesIO(saved(TRACK)))
+    tracemalloc.start()
+    try:
+        if name == "notes":
+            assert_identical(sigstab.load(file), TRACK)
+        else:
+            with pytest.raises(ValueError, match="shape|polynomial"):
+                sigstab.load(file)
+        assert tracemalloc.get_traced_memory()[1] < large.nbytes / 8
+    finally:
+        tracemalloc.stop()
 
 
 def test_damage_is_refused_or_harmless():
@@ -114,7 +153,7 @@ def test_concatenate():
 
 def test_to_frame():
     frame = TRACK.to_frame()
-    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end"
+    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end misfit"
     assert_array_equal(frame.time, [2, 2, 4, 4, 6, 6, 8, 8])
     assert_array_equal(frame.a2[frame.channel == 1], TRACK.ar[:, 1, 2])
     assert (len(TRACK[0, 0].to_frame()), len(TRACK[:0].to_frame())) == (1, 0)

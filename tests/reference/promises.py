@@ -18,7 +18,7 @@ def assert_valid(estimate, radius=1.0):
 
 
 def assert_identical(first, second):
-    for name in FIELDS:
+    for name in (*FIELDS, "misfit"):
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name), name, strict=True)
 
 

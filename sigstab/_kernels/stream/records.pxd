@@ -19,6 +19,7 @@ cdef struct Records:
     int64_t* nz
     int64_t* nobs
     int64_t* end
+    double* misfit
 
 
 cdef inline void reserve_records(
@@ -35,6 +36,7 @@ cdef inline void reserve_records(
     records.nz = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
     records.nobs = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
     records.end = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
+    records.misfit = take(arena, rows)
 
 
 cdef inline void write_record(
@@ -49,6 +51,7 @@ cdef inline void write_record(
     records.nz[row] = model.nz
     records.nobs[row] = model.nobs
     records.end[row] = end
+    records.misfit[row] = model.misfit
 
 
 cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept nogil:
@@ -62,6 +65,7 @@ cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept n
     model.status = records.status[row]
     model.nz = records.nz[row]
     model.nobs = records.nobs[row]
+    model.misfit = records.misfit[row]
     return model
 
 
