@@ -7,6 +7,7 @@ import os
 import reprlib
 import sys
 import warnings
+from collections import deque
 from collections.abc import Collection
 from typing import Any, SupportsIndex, TypeAlias
 
@@ -14,12 +15,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigstab._limits import MAX_CHANNELS
+from sigstab._memory import container_limit, memory_held
 
 FloatArray: TypeAlias = NDArray[np.float64]
 
 # The square of anything larger overflows, which makes it a missing sample.
 LARGEST_SAMPLE = math.sqrt(sys.float_info.max)
 _FLOAT64 = np.dtype(np.float64)
+_SEQUENCES = (list, tuple, deque)
+_PLAIN = frozenset({float, int, np.float64, np.ndarray})
+_MAX_DIMENSIONS = 64
+# Few recordings have more channels than this, so a longer first axis is probably time.
+_MANY_CHANNELS = 512
+_SURELY_FITS = 1 << 24
 
 
 def _is_scalar(value: object, kind: type) -> bool:
@@ -66,6 +74,10 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
     """Any real array-like as aligned float64 with NaN for what is missing; maybe strided, maybe no copy."""
     if type(values) is np.ndarray and values.dtype is _FLOAT64 and values.flags.aligned:
         return values
+    if isinstance(values, _SEQUENCES):
+        values = _with_masks_applied(values, name) if _may_hide_masks(values) else values
+    elif not isinstance(values, np.ndarray):
+        values = _unwrapped(values, name)
     try:
         array = np.asanyarray(values)
     except ValueError as error:
@@ -82,6 +94,37 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
     # Asking for the class would import numpy.ma.
     mask = getattr(array, "mask", None)
     return reals if mask is None else np.where(mask, np.nan, reals)
+
+
+def _may_hide_masks(items: Any) -> bool:
+    """Whether nested sequences hold array-likes, whose masks NumPy would drop."""
+    for _ in range(_MAX_DIMENSIONS):
+        kinds = set(map(type, items)) - _PLAIN
+        if not kinds:
+            break
+        if any(not issubclass(kind, (*_SEQUENCES, np.generic)) and _is_array_like(kind) for kind in kinds):
+            return True
+        items = [inner for item in items if isinstance(item, _SEQUENCES) for inner in item]
+    return False
+
+
+def _is_array_like(kind: type) -> bool:
+    return hasattr(kind, "__array__") or hasattr(kind, "get_data")
+
+
+def _with_masks_applied(items: Any, name: str) -> list[Any]:
+    return [item if type(item) is float else as_reals(item, name) for item in items]
+
+
+def _unwrapped(values: Any, name: str) -> Any:
+    """Compute what is lazy, since Dask's conversion to NumPy drops masks, and refuse MNE's objects."""
+    kind = type(values)
+    if hasattr(kind, "get_data") and any(base.__module__.startswith("mne.") for base in kind.__mro__):
+        raise TypeError(
+            f"{name} must be an array, got MNE's {kind.__name__}; pass its .get_data(), which has time on "
+            "the last axis: add axis=-1, or .T where there is no axis to set. Its rate is fs=.info['sfreq']"
+        )
+    return values.compute() if hasattr(kind, "__dask_graph__") else values
 
 
 def _as_real(item: Any, name: str) -> float:
@@ -109,48 +152,57 @@ def as_finite(values: ArrayLike, name: str) -> FloatArray:
 
 
 def as_signal(x: ArrayLike, axis: int, name: str = "x") -> FloatArray:
-    """A signal as (samples,) or (samples, channels), given the axis along which time runs."""
+    """A signal with time moved to axis 0, given the axis along which it runs."""
     signal = as_reals(x, name)
-    if signal.ndim not in (1, 2):
+    if signal.ndim == 0:
         raise ValueError(f"{name} must have shape (samples,) or (samples, channels), got {signal.shape}")
     axis = as_integer(axis, "axis", -signal.ndim, signal.ndim - 1) % signal.ndim
-    signal = signal.T if axis else signal
-    if signal.ndim == 2 and not 1 <= signal.shape[1] <= MAX_CHANNELS:
-        raise ValueError(
-            f"{name} must have 1 to {MAX_CHANNELS} channels, got {signal.shape[1]}{_axis_hint(signal, axis)}"
-        )
+    signal = signal.transpose(axis, *range(axis), *range(axis + 1, signal.ndim)) if axis else signal
+    for channels in signal.shape[1:]:
+        if not 1 <= channels <= MAX_CHANNELS:
+            raise ValueError(
+                f"{name} must have 1 to {MAX_CHANNELS} channels, got {channels}{_axis_hint(signal, axis)}"
+            )
     return signal
+
+
+def as_columns(signal: FloatArray) -> FloatArray:
+    """A signal from as_signal as (samples,) or (samples, channels), with all other axes run together."""
+    return signal if signal.ndim <= 2 else signal.reshape(len(signal), math.prod(signal.shape[1:]))
 
 
 def require_samples(signal: FloatArray, axis: int, least: int, purpose: str) -> None:
     """Refuse a signal from as_signal that is too short, and warn if it looks transposed."""
-    hint = _axis_hint(signal, axis)
-    if len(signal) < least:
-        raise ValueError(f"x has {len(signal)} samples, but {purpose} needs at least {least}{hint}")
-    if hint and axis == 0 and signal.shape[1] > 4 * len(signal):
-        message = f"x is read as {len(signal)} samples of {signal.shape[1]} channels{hint}"
-        warnings.warn(message, UserWarning, stacklevel=3)
+    hint, samples = _axis_hint(signal, axis), len(signal)
+    if samples < least:
+        raise ValueError(f"x has {samples} samples, but {purpose} needs at least {least}{hint}")
+    if hint and axis == 0 and (samples <= _MANY_CHANNELS or max(signal.shape) > 4 * samples):
+        channels = " x ".join(map(str, signal.shape[1:]))
+        message = f"x is read as {samples} samples of {channels} channels{hint}"
+        warnings.warn(f"{message} (axis={-signal.ndim} says that this is meant)", UserWarning, stacklevel=3)
 
 
 def _axis_hint(signal: FloatArray, axis: int) -> str:
-    if signal.ndim == 1 or signal.shape[1] <= len(signal):
+    if max(signal.shape) == len(signal):
         return ""
-    return f"; if time runs along the other axis, pass axis={1 - axis % 2}"
+    longest = signal.shape.index(max(signal.shape))
+    which = "the other axis" if signal.ndim == 2 else "the longest axis"
+    return f"; if time runs along {which}, pass axis={longest - (longest <= axis % signal.ndim)}"
 
 
 def installed_memory() -> float:
-    """In bytes; infinite where the system does not say."""
+    """In bytes, of the machine or of the container if that has less; infinite where neither says."""
     try:
         size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, ValueError, OSError):
-        return math.inf
-    return size if size > 0 else math.inf
+        size = 0
+    return min(size if size > 0 else math.inf, container_limit())
 
 
 def require_memory(size: int, purpose: str, fix: str) -> None:
     """Refuse what cannot fit, since the system may grant it and end the process on first use."""
-    installed = installed_memory()
-    if size > installed:
+    if size > _SURELY_FITS and size > (room := installed_memory() - memory_held()):
         raise MemoryError(
-            f"{purpose} needs {size / 2**30:,.1f} GiB, but this machine has {installed / 2**30:.1f}; {fix}"
+            f"{purpose} needs {size / 2**30:,.2f} GiB, but this machine or container has room for "
+            f"{max(room, 0) / 2**30:.2f}; {fix}"
         )

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from sigstab._checks import as_signal, require_samples
+from sigstab._checks import as_columns, as_signal, require_samples
 from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Order, as_order, check_options
@@ -32,8 +32,9 @@ def fit(
 
     Parameters
     ----------
-    x : array_like, shape (samples,) or (samples, channels)
-        Real samples, more than ``na + nc`` of them. Channels are fitted separately.
+    x : array_like, shape (samples, ...)
+        Real samples, more than ``na + nc`` of them. Any other axes hold channels, epochs and so on,
+        which are fitted separately.
     order : int or (int, int)
         ``(na, nc)``, or ``na`` for a pure AR model. At most (512, 64).
     fs : float
@@ -68,7 +69,7 @@ def fit(
     Returns
     -------
     Estimate
-        Of shape ``()``, or ``(channels,)``.
+        Of the shape of `x` without its time axis: ``()`` for one channel.
 
     See Also
     --------
@@ -94,6 +95,8 @@ def fit(
     options = check_options(
         orders, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
     )
+    columns = as_columns(signal)
     if options.nan_policy == "raise":
-        reject_missing(signal, "x")
-    return fit_whole(signal, options)
+        reject_missing(columns, "x")
+    estimate = fit_whole(columns, options)
+    return estimate if signal.ndim <= 2 else estimate.reshape(*signal.shape[1:])

@@ -69,7 +69,7 @@ def select_order(
     ((2, 1), (5, 4))
     """
     signal = as_signal(x, 0)
-    if signal.ndim == 2 and signal.shape[1] != 1:
+    if signal.size != len(signal):
         raise ValueError(f"x must be one channel, got shape {signal.shape}; pass x[:, channel]")
     signal = np.ascontiguousarray(signal.ravel())
     highest = as_order(max_order, "max_order")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_integer, as_signal, require_samples
+from sigstab._checks import FloatArray, as_columns, as_integer, as_signal, require_samples
 from sigstab._estimation.batch import Track
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
@@ -42,8 +42,8 @@ def sliding_fit(
 
     Parameters
     ----------
-    x : array_like, shape (samples,) or (samples, channels)
-        At least one window of real samples.
+    x : array_like, shape (samples, ...)
+        At least one window of real samples. Any other axes hold channels, epochs and so on.
     order : int or (int, int)
         ``(na, nc)``, or ``na`` for a pure AR model.
     window : int
@@ -58,7 +58,7 @@ def sliding_fit(
     Returns
     -------
     Estimate
-        Of shape ``(windows,)``, or ``(windows, channels)``.
+        Of shape ``(windows,)``, followed by that of `x` without its time axis.
 
     Examples
     --------
@@ -77,7 +77,8 @@ def sliding_fit(
     options = check_options(
         orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
     )
-    return sliding_fit_at(signal, 0, options, hop, workers)
+    track = sliding_fit_at(as_columns(signal), 0, options, hop, workers)
+    return track if signal.ndim <= 2 else track.reshape(len(track), *signal.shape[1:])
 
 
 def sliding_fit_at(signal: FloatArray, first: int, options: Options, hop: int, workers: int = 1) -> Estimate:

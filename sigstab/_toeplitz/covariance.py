@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_finite, as_flag, as_integer, as_signal, require_samples
+from sigstab._checks import FloatArray, as_columns, as_finite, as_flag, as_integer, as_signal, require_samples
 from sigstab._toeplitz import rows
 
 Taper: TypeAlias = str | tuple[Any, ...] | ArrayLike | None
@@ -63,7 +63,8 @@ def autocovariance(
     )
     if signal.ndim == 1:
         return rows.autocovariance(np.ascontiguousarray(signal), *settings)
-    return np.array([rows.autocovariance(np.ascontiguousarray(channel), *settings) for channel in signal.T])
+    each = [rows.autocovariance(np.ascontiguousarray(channel), *settings) for channel in as_columns(signal).T]
+    return np.reshape(each, (*signal.shape[1:], maxlag + 1))
 
 
 def as_taper(taper: Taper, length: int) -> FloatArray | None:

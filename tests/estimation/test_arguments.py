@@ -57,7 +57,7 @@ def test_bad_options(estimator, options, error, message):
         (lambda: sigstab.fit([[1, 2], [3]], 1), ValueError, "rectangular"),
         (lambda: sigstab.fit([], 1), ValueError, "0 samples"),
         (lambda: sigstab.fit(3.0, 1), ValueError, "shape"),
-        (lambda: sigstab.fit(X.reshape(2, 10, 10), 1), ValueError, "shape"),
+        (lambda: sigstab.fit(X.reshape(2, 4, 25), 2), ValueError, "axis=2"),
         (lambda: sigstab.fit(X, 1, axis=1), ValueError, "axis"),
         (lambda: sigstab.fit(X.reshape(8, 25), (4, 4)), ValueError, "axis=1"),
         (lambda: sigstab.fit(np.r_[X, np.nan], 1, nan_policy="raise"), ValueError, "sample 200"),

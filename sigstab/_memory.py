@@ -1,0 +1,43 @@
+"""What Linux says of the memory that this process has and may have. Elsewhere it says nothing."""
+
+import math
+import mmap
+import os
+
+_PROCESS = "/proc/self"
+_GROUPS = "/sys/fs/cgroup"
+
+
+def container_limit() -> float:
+    """The least limit on this process's control group and those above it, in bytes.
+
+    A container may see its own group as the root, under a name that is not there. Going up finds it.
+    """
+    limit = math.inf
+    for line in _read(f"{_PROCESS}/cgroup").splitlines():
+        controllers, _, group = line.partition(":")[2].partition(":")
+        if controllers == "":
+            root, name = _GROUPS, "memory.max"
+        elif "memory" in controllers.split(","):
+            root, name = f"{_GROUPS}/memory", "memory.limit_in_bytes"
+        else:
+            continue
+        folders = group.rstrip("/").split("/")
+        for depth in range(len(folders)):
+            text = _read(os.path.join(root, *folders[: depth + 1], name)).strip()
+            limit = min(limit, int(text)) if text.isdecimal() else limit
+    return limit
+
+
+def memory_held() -> int:
+    """Bytes that this process has touched and no file backs."""
+    pages = _read(f"{_PROCESS}/statm").split()
+    return (int(pages[1]) - int(pages[2])) * mmap.PAGESIZE if pages else 0
+
+
+def _read(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read())
+    except OSError:
+        return ""
