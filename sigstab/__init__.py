@@ -1,6 +1,7 @@
 """Stable ARMA models of every sliding window of a signal."""
 
 from sigstab import _built  # noqa: F401
+from sigstab._estimation.decimation import Decimator, decimate
 from sigstab._estimation.fit import fit
 from sigstab._estimation.selection import OrderSelection, select_order
 from sigstab._estimation.sliding import sliding_fit
@@ -27,6 +28,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ARMA",
+    "Decimator",
     "Estimate",
     "Forecast",
     "Levinson",
@@ -41,6 +43,7 @@ __all__ = [
     "autocovariance",
     "concatenate",
     "count_zeros",
+    "decimate",
     "fit",
     "is_positive",
     "is_stable",
