@@ -3,7 +3,9 @@
 SIGSTAB_CHECKED=1 adds bounds checks, AddressSanitizer and UBSan (gcc or clang).
 """
 
+import gc
 import os
+import subprocess
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -11,16 +13,37 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("sigstab")
 CHECKED = os.environ.get("SIGSTAB_CHECKED") == "1"
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-# Short loops are unrolled but not vectorised: a vector load of values just stored one by one stalls.
-UNROLLING = ["-fpeel-loops", "-fno-tree-vectorize", "--param=max-completely-peeled-insns=1500"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "emit_code_comments": CHECKED,
+    # Plain built-in functions, which keep their signatures, spare each module Cython's own function type.
+    "binding": False,
+    "embedsignature": True,
+    "embedsignature.format": "clinic",
 }
+
+# These follow the user's CFLAGS, and so overrule them. The stability proof bounds the rounding of
+# each operation, so the compiler may not fuse or reorder any.
+ARITHMETIC = ["-fno-fast-math", "-ffp-contract=off", "-fno-math-errno", "-fwrapv"]
+# Linked with -Ofast or the opposite of these, a module flushes subnormals to zero in the whole process.
+LINKING = ["-O2", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+TUNING = {
+    # Short loops are unrolled but not vectorised: a vector load of values just stored one by one stalls.
+    "gcc": [
+        "-fpeel-loops",
+        "-fno-tree-vectorize",
+        "--param=max-completely-peeled-insns=1500",
+        "-DCYTHON_SMALL_CODE=__attribute__((cold, optimize(0)))",  # code that runs once, at import
+    ],
+    "clang": ["-fno-vectorize", "-fno-slp-vectorize"],
+}
+# Outside the kernels, these alone run for each sample. The rest is built with -O1, in half the time.
+HOT_GLUE = {"bridge", "capi", "stream_core"}
 
 
 class BuildKernels(build_ext):
@@ -40,25 +63,44 @@ class BuildKernels(build_ext):
             nthreads=self.parallel,
             quiet=True,
         )
+        family = self.compiler_family()
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources, extension.depends = translation.sources, translation.depends
             extension.include_dirs = [*translation.include_dirs, np.get_include()]
-            self.set_flags(extension)
+            set_flags(extension, family)
         # The slowest first, so that no core is left waiting at the end.
-        self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))
+        self.extensions.sort(key=lambda extension: -compile_cost(extension))
         super().build_extensions()
 
     def cython_sources(self, sources: list[str], extension: Extension) -> list[str]:
         return sources
 
-    def set_flags(self, extension: Extension) -> None:
-        # The stability proof bounds the rounding of each operation, so the compiler may not fuse any.
+    def compiler_family(self) -> str:
+        """By its macros, since `gcc` on macOS is clang."""
         if self.compiler.compiler_type == "msvc":
-            extension.extra_compile_args = ["/fp:precise"]
-        else:
-            tuning = ["-O1", "-g", *SANITIZERS] if CHECKED else ["-O2", "-g0", *UNROLLING]
-            extension.extra_compile_args = ["-ffp-contract=off", "-fno-math-errno", *tuning]
-            extension.extra_link_args = SANITIZERS if CHECKED else []
+            return "msvc"
+        macros = subprocess.check_output([*self.compiler.compiler_so, "-dM", "-E", "-xc", os.devnull])
+        return "clang" if b"__clang__" in macros else "gcc"
+
+
+def set_flags(extension: Extension, family: str) -> None:
+    if family == "msvc":
+        extension.extra_compile_args = ["/fp:precise"]
+        return
+    extension.libraries = ["m"]
+    if CHECKED:
+        extension.extra_compile_args = [*ARITHMETIC, "-O1", "-g1", "-DSIGSTAB_CHECKED", *SANITIZERS]
+        extension.extra_link_args = [*LINKING, *SANITIZERS]
+        return
+    parts = extension.name.split(".")
+    level = "-O2" if "_kernels" in parts or parts[-1] in HOT_GLUE else "-O1"
+    extension.extra_compile_args = [*ARITHMETIC, level, "-g0", "-DNDEBUG", *TUNING[family]]
+    extension.extra_link_args = LINKING
+
+
+def compile_cost(extension: Extension) -> float:
+    """A guess from the size of the C; the vector primitives are in headers, and take the longest."""
+    return float("inf") if extension.name.endswith(".vector") else os.path.getsize(extension.sources[0])
 
 
 extensions = [
@@ -70,6 +112,9 @@ extensions = [
     )
     for path in sorted(PACKAGE.rglob("*.pyx"))
 ]
+
+# At the usual thresholds, Cython spends a third of its time looking for garbage.
+gc.set_threshold(1_000_000, 1, 1)
 
 # Cython's worker processes may import this file.
 if __name__ == "__main__":

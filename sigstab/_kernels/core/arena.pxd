@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 cdef extern from *:
     """
-    #if defined(__SANITIZE_ADDRESS__)
+    #if defined(SIGSTAB_CHECKED)
     #include <sanitizer/asan_interface.h>
     #define SIGSTAB_FENCE 32
     #define sigstab_fence(at, bytes) __asan_poison_memory_region(at, bytes)

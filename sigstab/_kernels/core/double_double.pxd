@@ -3,6 +3,20 @@
 # It rests on two error-free transformations, which hold only if the compiler fuses and reorders
 # nothing. Magnitudes above about 1e300 overflow to NaN in the splitting.
 
+cdef extern from *:
+    """
+    #include <float.h>
+    #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) \\
+        || __FINITE_MATH_ONLY__ || defined(_M_FP_FAST) || defined(_M_FP_CONTRACT)
+    #error "sigstab's stability proof does not hold under fast math"
+    #endif
+    #if FLT_EVAL_METHOD < 0 || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD > 64
+    #error "sigstab's stability proof does not hold in x87 arithmetic: use -msse2 -mfpmath=sse"
+    #endif
+    typedef char sigstab_needs_double_precision_constants[sizeof(0.1) == sizeof(double) ? 1 : -1];
+    """
+
+
 cdef struct Wide:
     double hi
     double lo

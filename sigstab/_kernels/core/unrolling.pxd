@@ -5,7 +5,7 @@
 cdef extern from *:
     """
     #undef CYTHON_INLINE
-    #if defined(__SANITIZE_ADDRESS__)
+    #if defined(SIGSTAB_CHECKED)
     #define CYTHON_INLINE inline
     #elif defined(_MSC_VER)
     #define CYTHON_INLINE __forceinline
