@@ -22,7 +22,8 @@ LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def is_ours(item):
-    return str(getattr(item, "__module__", "")).startswith("sigstab")
+    owner = getattr(item, "__objclass__", item)  # a compiled method names only its class
+    return str(getattr(owner, "__module__", "")).startswith("sigstab")
 
 
 def find_docstrings():
@@ -35,7 +36,7 @@ def find_docstrings():
             name = getattr(item, "__name__", type(item).__name__)
             found.setdefault(item.__doc__, name)
             for member_name, member in vars(item).items() if inspect.isclass(item) else ():
-                if inspect.isdatadescriptor(member) or inspect.ismethoddescriptor(member) or is_ours(member):
+                if inspect.isdatadescriptor(member) or is_ours(member):
                     found.setdefault(member.__doc__, f"{name}.{member_name}")
     return {text: name for text, name in found.items() if isinstance(text, str) and ">>> " in text}
 
