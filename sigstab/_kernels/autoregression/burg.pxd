@@ -7,6 +7,7 @@ cdef struct Burg:
 
     # The model so far
     Py_ssize_t order
+    Py_ssize_t reached  # the highest order asked for; beyond it the buffers are still zero
     bint exhausted  # the data support no higher order
     double* reflection
     double* ar
@@ -17,8 +18,8 @@ cdef struct Burg:
     double* s  # reversed, so that it grows at its end
     double* reversed_ar  # ends at entry max_order + 1
     double* covariances  # of the model, over r_0: from lag max_order down, set as far as its order
-    double* head  # y_max_order .. y_0
-    double* tail  # the last max_order + 1 samples
+    Py_ssize_t most_runs
+    double* edges  # for each run, y_max_order .. y_0 and then its last max_order + 1 samples
     double energy  # a . g
 
     # From the samples
@@ -26,6 +27,7 @@ cdef struct Burg:
     Py_ssize_t ramped_orders
     double* forward
     double* backward
+    double* filtered_doubt  # a * d, from lag -max_order
 
 
 cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil

@@ -12,17 +12,29 @@ last m + 1 samples, s is the new row of the form's matrix and g is that matrix t
     s  <- [2 c_(m+1),  s_j - y_j y_m - y_(N-1-j) y_(N-1-m)]
     g  <- [g + k_m reversed(g) - (h . a) h - (t . a) t,  s . a]
 
-That loses digits as the prediction gain grows and knows nothing of gaps. In those cases the errors
-f and b are filtered from the samples, one run of present samples at a time.
+The sums add over runs of present samples, so each run takes off its own edges until it has no terms
+left. That loses digits as the prediction gain grows, and is slow if the runs are many. In those cases
+the errors f and b are filtered from the samples.
+
+Samples that were filled in have errors, whose covariances d add to c: the window's doubt.
 """
 
 from libc.math cimport fabs
 
 from sigstab._kernels.core.arena cimport take, take_zeros
+from sigstab._kernels.core.sequences cimport extend_evenly
 from sigstab._kernels.core.vector cimport clear, copy, padded, vec
 from sigstab._kernels.polynomial.reflection cimport step_up
 from sigstab._kernels.window.window cimport (
-    abandoned, has_gaps, need_lags, need_samples, read_samples, squeezed_deficit,
+    FEW_RUNS,
+    abandoned,
+    has_gaps,
+    need_run_lags,
+    need_samples,
+    read_samples,
+    run_length,
+    squeezed_deficit,
+    whole_terms,
 )
 
 # From lag sums, a reflection coefficient is off by about eps |a|^2 / error. This keeps five digits.
@@ -39,47 +51,52 @@ cdef Py_ssize_t PADDING = 5
 
 cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
     burg.max_order = max_order
-    burg.reflection = take(arena, max_order)
+    burg.reached = 0
+    burg.reflection = take_zeros(arena, max_order)
     burg.ar = take_zeros(arena, max_order + PADDING)
     burg.g = take_zeros(arena, max_order + PADDING)
     burg.s = take_zeros(arena, max_order + PADDING)
     burg.reversed_ar = take_zeros(arena, max_order + PADDING)
     burg.covariances = take_zeros(arena, max_order + PADDING)
-    burg.head = take_zeros(arena, max_order + PADDING)
-    burg.tail = take_zeros(arena, max_order + PADDING)
+    burg.most_runs = min(FEW_RUNS, 2 + length // 128)
+    burg.edges = take_zeros(arena, 2 * burg.most_runs * (max_order + PADDING))
+    burg.filtered_doubt = take(arena, 2 * max_order + 1)
     burg.forward = take(arena, length)
     burg.backward = take(arena, length)
 
 
 cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
-    if has_gaps(window):
+    if window.run_count > burg.most_runs:
         start_lattice(burg, window)
         return
     forget_model(burg)
     burg.on_lattice = False
-    # The padding too: a window that overflowed may have left NaN in it.
-    clear(burg.g, burg.max_order + PADDING)
-    clear(burg.s, burg.max_order + PADDING)
-    clear(burg.reversed_ar, burg.max_order + PADDING)
-    clear(burg.covariances, burg.max_order)
     burg.reversed_ar[burg.max_order + 1] = burg.covariances[burg.max_order] = 1
-    burg.energy = burg.g[0] = 2 * window.products[0]
+    burg.energy = burg.g[0] = 2 * window.run_products[0]
 
 
 cdef inline void forget_model(Burg* burg) noexcept nogil:
-    burg.order = 0
+    # The padding too: a window that overflowed may have left NaN in it.
+    cdef Py_ssize_t used = burg.reached + PADDING, first = burg.max_order - burg.reached
+    clear(burg.reflection, burg.reached)
+    clear(burg.ar, used)
+    clear(burg.g, used)
+    clear(burg.s, used)
+    clear(burg.reversed_ar + first, used)
+    clear(burg.covariances + first, burg.reached)
+    burg.order = burg.reached = burg.ramped_orders = 0
     burg.exhausted = False
-    burg.ramped_orders = 0
-    burg.error = 1
-    clear(burg.reflection, burg.max_order)
-    clear(burg.ar, burg.max_order + PADDING)
-    burg.ar[0] = 1
+    burg.error = burg.ar[0] = 1
 
 
 cdef void advance_burg(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
     """Raise the model to this order. If the data give out before, the other coefficients stay 0."""
+    burg.reached = max(burg.reached, order)
+    if burg.exhausted or order <= burg.order:
+        return
     if not burg.on_lattice and not advance_from_sums(burg, window, order):
         start_lattice(burg, window)
+        burg.reached = order
     while burg.order < order and not burg.exhausted:
         advance_lattice(burg, window)
 
@@ -103,6 +120,25 @@ cdef inline void append_reflection(Burg* burg, double k) noexcept nogil:
     burg.error *= (1 - k) * (1 + k)
 
 
+cdef inline bint is_supported(const Window* window, Py_ssize_t order) noexcept nogil:
+    return not has_gaps(window) or whole_terms(window, order) >= max(min(LEAST_TERMS, window.nobs // 4), 1)
+
+
+cdef inline double* edges_of(const Burg* burg, Py_ssize_t run) noexcept nogil:
+    """The run's y_0, with the later samples before it. Its last sample is max_order + PADDING further on."""
+    return burg.edges + 2 * run * (burg.max_order + PADDING) + burg.max_order
+
+
+cdef inline void read_edges(Burg* burg, const Window* window, Py_ssize_t order) noexcept nogil:
+    cdef Py_ssize_t run, count
+    cdef double* head
+    for run in range(window.run_count):
+        count = min(order + 1, run_length(window, run))
+        head = edges_of(burg, run) + 1 - count
+        read_samples(window, head, window.runs[2 * run] + count - 1, count, -1)
+        read_samples(window, head + burg.max_order + PADDING, window.runs[2 * run + 1] - count, count, 1)
+
+
 cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
     """Returns whether the result can be trusted."""
     cdef double* a = burg.ar
@@ -112,21 +148,28 @@ cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexce
     cdef const double* h
     cdef const double* t
     cdef double[3] sums
-    cdef double k, newest, forward, backward, energy = burg.energy
-    cdef Py_ssize_t m, n, start
-    need_lags(window, order)
-    read_samples(window, burg.head + burg.max_order - order, order, order + 1, -1)
-    read_samples(window, burg.tail + burg.max_order - order, window.length - 1 - order, order + 1, 1)
-    vec.add_scaled(burg.s + burg.order + 1, 2, window.products + burg.order + 1, order - burg.order)
+    cdef double k, forward, backward, newest = 0, cross = 0, energy = burg.energy
+    cdef Py_ssize_t m, n, run
+    while order > burg.order and not is_supported(window, order):
+        burg.exhausted = True
+        order -= 1
+    need_run_lags(window, order)
+    read_edges(burg, window, order)
+    vec.add_scaled(burg.s + burg.order + 1, 2, window.run_products + burg.order + 1, order - burg.order)
     for m in range(burg.order, order):
-        n, start = padded(m + 2), burg.max_order - m
-        b, r, h, t = burg.reversed_ar + start, burg.covariances + start, burg.head + start, burg.tail + start
-        # The two errors at the edges leave the sums at the next order.
-        vec.dot_three(sums, a, h, t, r - 1, n)
-        newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
-        forward, backward = sums[0], sums[1]
-        energy -= forward * forward + backward * backward
-        k = -(vec.add_two_and_dot(g, -forward, h, -backward, t, b, n) + newest) / energy
+        n = padded(m + 2)
+        b, r = burg.reversed_ar + burg.max_order - m, burg.covariances + burg.max_order - m
+        # The two errors at the edges of each run leave the sums at the next order.
+        for run in range(window.run_count):
+            if run_length(window, run) > m:
+                h = edges_of(burg, run) - m
+                t = h + burg.max_order + PADDING
+                vec.dot_three(sums, a, h, t, r - 1, n)
+                newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
+                forward, backward = sums[0], sums[1]
+                energy -= forward * forward + backward * backward
+                cross = vec.add_two_and_dot(g, -forward, h, -backward, t, b, n)
+        k = -(cross + newest) / energy
         if not (energy > 0 and fabs(k) < 1):
             return False
         g[m + 1] = newest
@@ -136,7 +179,7 @@ cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexce
         vec.mirror_step(g, k, m + 2)
         energy *= (1 - k) * (1 + k)
     burg.energy = energy
-    return energy > LEAST_ERROR_FROM_SUMS * window.products[0] * vec.dot(a, a, burg.order + 1)
+    return energy > LEAST_ERROR_FROM_SUMS * window.run_products[0] * vec.dot(a, a, burg.order + 1)
 
 
 cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
@@ -145,6 +188,9 @@ cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
     need_samples(window)
     copy(burg.forward, window.samples, window.length)
     copy(burg.backward, window.samples, window.length)
+    if window.doubt != NULL:
+        copy(burg.filtered_doubt + burg.max_order, window.doubt, burg.max_order + 1)
+        extend_evenly(burg.filtered_doubt + burg.max_order, burg.max_order)
 
 
 cdef void restart_with_ramps(Burg* burg, Window* window, Py_ssize_t orders) noexcept nogil:
@@ -169,36 +215,33 @@ cdef void discount_edges(
 
 
 cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
-    """Backward errors are stored m places early, so that f_t and b_(t-1) line up."""
-    cdef Py_ssize_t m = burg.order + 1
-    cdef Py_ssize_t run, start, count, terms = 0
-    cdef double k, cross = 0, energy = 0
-    cdef double noise = (RAMPED_NOISE_FLOOR if burg.ramped_orders else NOISE_FLOOR) * window.products[0]
+    """Backward errors are stored m places early, so that f_t and b_(t-1) line up.
+
+    An error that would reach across a gap is set to zero, and stays so.
+    """
+    cdef Py_ssize_t run, start, m = burg.order + 1, count = window.length - m
+    cdef double noise = (RAMPED_NOISE_FLOOR if burg.ramped_orders else NOISE_FLOOR) * window.run_products[0]
     cdef double* f = burg.forward + m
     cdef double* b = burg.backward
+    cdef double* doubt = burg.filtered_doubt + burg.max_order
     for run in range(window.run_count):
+        if run_length(window, run) >= m:
+            f[window.runs[2 * run] - 1] = b[window.runs[2 * run + 1] - m] = 0
+    cdef double k, cross = vec.dot(f, b, count), energy = vec.dot(f, f, count) + vec.dot(b, b, count)
+    for run in range(window.run_count if m <= burg.ramped_orders else 0):
         start = window.runs[2 * run]
-        count = window.runs[2 * run + 1] - start - m
-        if count > 0:
-            terms += count
-            cross += vec.dot(f + start, b + start, count)
-            energy += vec.dot(f + start, f + start, count) + vec.dot(b + start, b + start, count)
-            if m <= burg.ramped_orders:
-                discount_edges(window, &cross, &energy, f + start, b + start, count)
-    burg.exhausted = (
-        not energy > 0
-        or (has_gaps(window) and terms < min(LEAST_TERMS, window.nobs // 4))
-        or abandoned(window)
-    )
+        discount_edges(window, &cross, &energy, f + start, b + start, run_length(window, run) - m)
+    burg.exhausted = not energy > 0 or not is_supported(window, m) or abandoned(window)
     if burg.exhausted:
         return
     cross += noise * vec.reverse_dot(burg.ar, burg.ar, m + 1)
     energy += 2 * noise * vec.dot(burg.ar, burg.ar, m)
+    if window.doubt != NULL:
+        cross += vec.reverse_dot(burg.ar, doubt + 1, m)
+        energy += 2 * vec.dot(burg.ar, doubt, m)
     k = min(max(-2 * cross / energy, -LARGEST_K), LARGEST_K)
-    for run in range(window.run_count):
-        start = window.runs[2 * run]
-        count = window.runs[2 * run + 1] - start - m
-        if count > 0:
-            vec.lattice_step(f + start, b + start, k, count)
+    vec.lattice_step(f, b, k, count)
+    if window.doubt != NULL:
+        vec.mirror_step(doubt + m - burg.max_order, k, 2 * burg.max_order - m + 1)
     append_reflection(burg, k)
     vec.mirror_step(burg.ar, k, m + 1)

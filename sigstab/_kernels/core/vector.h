@@ -102,6 +102,9 @@ static int cpu_has_avx2(void) { return 0; }
         (table).all_pole = PRIMITIVE(all_pole, use_avx2); \
         (table).all_pole_pair = PRIMITIVE(all_pole_pair, use_avx2); \
         (table).add_scaled = PRIMITIVE(add_scaled, use_avx2); \
+        (table).scale = PRIMITIVE(scale, use_avx2); \
+        (table).multiply = PRIMITIVE(multiply_by, use_avx2); \
+        (table).combine_rows = PRIMITIVE(combine_rows, use_avx2); \
         (table).lattice_step = PRIMITIVE(lattice_step, use_avx2); \
         (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \
         (table).subtract_level = PRIMITIVE(subtract_level, use_avx2); \

@@ -16,6 +16,10 @@ cdef struct Primitives:
     double (*reverse_dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
     # y += factor x
     void (*add_scaled)(double* y, double factor, const double* x, ptrdiff_t n) noexcept nogil
+    # y *= factor
+    void (*scale)(double* y, double factor, ptrdiff_t n) noexcept nogil
+    # y *= x
+    void (*multiply)(double* y, const double* x, ptrdiff_t n) noexcept nogil
     # y += f u + g v
     void (*add_two_scaled)(
         double* y, double f, const double* u, double g, const double* v, ptrdiff_t n
@@ -38,6 +42,10 @@ cdef struct Primitives:
     void (*mirror_step)(double* a, double k, ptrdiff_t n) noexcept nogil
     # out = x - level, in place if need be; returns the sum of out
     double (*subtract_level)(double* out, const double* x, double level, ptrdiff_t n) noexcept nogil
+    # out = sum over i < rows of x[i] times row i; rows are `stride` apart, and width is padded
+    void (*combine_rows)(
+        double* out, const double* x, const double* matrix, ptrdiff_t rows, ptrdiff_t stride, ptrdiff_t width
+    ) noexcept nogil
     # out[k] = sum over t < n of x[t] y[t + k], for k < lags
     void (*correlate)(
         double* out, const double* x, const double* y, ptrdiff_t n, ptrdiff_t lags

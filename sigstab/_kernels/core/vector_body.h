@@ -87,6 +87,18 @@ static TARGET void NAME(add_scaled)(double *y, double factor, const double *x, p
     for (; i < n; i++) y[i] += factor * x[i];
 }
 
+static TARGET void NAME(scale)(double *y, double factor, ptrdiff_t n) {
+    ptrdiff_t i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) store(y + i, multiply(splat(factor), load(y + i)));
+    for (; i < n; i++) y[i] *= factor;
+}
+
+static TARGET void NAME(multiply_by)(double *y, const double *x, ptrdiff_t n) {
+    ptrdiff_t i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) store(y + i, multiply(load(x + i), load(y + i)));
+    for (; i < n; i++) y[i] *= x[i];
+}
+
 static TARGET void NAME(add_two_scaled)(
     double *y, double f, const double *u, double g, const double *v, ptrdiff_t n
 ) {
@@ -194,6 +206,30 @@ static TARGET double NAME(subtract_level)(double *out, const double *x, double l
     }
     for (; i < n; i++) rest += out[i] = x[i] - level;
     return total(add(sum[0], sum[1])) + rest;
+}
+
+static ALWAYS_INLINE TARGET void NAME(combine_tile)(
+    double *out, const double *x, const double *matrix, ptrdiff_t rows, ptrdiff_t stride, const int packs
+) {
+    pack sum[8];
+    UNROLLED for (int j = 0; j < packs; j++) sum[j] = splat(0);
+    ROLLED for (ptrdiff_t i = 0; i < rows; i++, matrix += stride) {
+        UNROLLED for (int j = 0; j < packs; j++) sum[j] = madd(splat(x[i]), load(matrix + j * WIDTH), sum[j]);
+    }
+    UNROLLED for (int j = 0; j < packs; j++) store(out + j * WIDTH, sum[j]);
+}
+
+static TARGET void NAME(combine_rows)(
+    double *out, const double *x, const double *matrix, ptrdiff_t rows, ptrdiff_t stride, ptrdiff_t width
+) {
+    for (ptrdiff_t k = 0; k < width; k += 8 * WIDTH) {
+#define TILE(size) case size: NAME(combine_tile)(out + k, x, matrix + k, rows, stride, size); break
+        switch ((width - k) / WIDTH) {
+            TILE(1); TILE(2); TILE(3); TILE(4); TILE(5); TILE(6); TILE(7);
+            default: TILE(8);
+        }
+#undef TILE
+    }
 }
 
 /* Sums for packs * WIDTH lags, held in registers. Samples WIDTH apart need the same packs of y,

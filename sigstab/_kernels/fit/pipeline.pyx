@@ -31,7 +31,7 @@ from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability, stab
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, mend, reserve_stabilizer, stabilize
 from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
 from sigstab._kernels.window.window cimport (
-    has_gaps, load_window, reserve_window, sample_covariances, window_power,
+    has_gaps, load_window, need_samples, reserve_window, sample_covariances, window_power,
 )
 
 
@@ -172,6 +172,8 @@ cdef void take_burg_model(Estimator* estimator) noexcept nogil:
 
 cdef void fit_by_least_squares(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
+    if has_gaps(&estimator.window):
+        need_samples(&estimator.window)
     if not regress(&estimator.regression, &estimator.window, model.ar):
         fit_by_yule_walker(estimator)
         return

@@ -8,7 +8,20 @@ cdef struct LagSummer:
 
 cdef void reserve_lag_summer(LagSummer* summer, Arena* arena, Py_ssize_t lags) noexcept nogil
 cdef double sum_deviations(LagSummer* summer, const double* x, Py_ssize_t count, double level) noexcept nogil
-cdef void add_lag_products(
+# products[k] += sum of d_t d_(t+k) over t < count with t + k < available, for first <= k < lags
+cdef void add_later_products(
+    LagSummer* summer,
+    double* products,
+    Py_ssize_t first,
+    Py_ssize_t lags,
+    const double* x,
+    Py_ssize_t count,
+    Py_ssize_t available,
+    double level,
+) noexcept nogil
+
+
+cdef inline void add_lag_products(
     LagSummer* summer,
     double* products,
     Py_ssize_t lags,
@@ -16,4 +29,5 @@ cdef void add_lag_products(
     Py_ssize_t count,
     Py_ssize_t available,
     double level,
-) noexcept nogil
+) noexcept nogil:
+    add_later_products(summer, products, 0, lags, x, count, available, level)

@@ -28,35 +28,36 @@ cdef double sum_deviations(LagSummer* summer, const double* x, Py_ssize_t count,
     return total
 
 
-cdef void add_lag_products(
+cdef void add_later_products(
     LagSummer* summer,
     double* products,
+    Py_ssize_t first,
     Py_ssize_t lags,
     const double* x,
     Py_ssize_t count,
     Py_ssize_t available,
     double level,
 ) noexcept nogil:
-    """products[k] += sum of d_t d_(t+k) over t < count with t + k < available, for k < lags."""
     cdef Py_ssize_t start = 0, length, known
     while start < count:
         length = min(count - start, STRETCH)
         known = min(available - start, length + lags - 1)
         vec.subtract_level(summer.deviations, x + start, level, known)
         clear(summer.deviations + known, length + lags - 1 - known)
-        add_stretch(summer, products, lags, length, known)
+        add_stretch(summer, products, first, lags, length, known)
         start += length
 
 
 cdef inline void add_stretch(
-    LagSummer* summer, double* products, Py_ssize_t lags, Py_ssize_t length, Py_ssize_t known
+    LagSummer* summer, double* products, Py_ssize_t first, Py_ssize_t lags, Py_ssize_t length, Py_ssize_t known
 ) noexcept nogil:
+    cdef const double* d = summer.deviations
     cdef Py_ssize_t start = 0, piece, reach
-    while start < length:
+    while start < min(length, known - first):
         reach = min(lags, known - start)
         piece = length - start
         if lags > 2 * END_PIECE:
             piece = min(piece, (known - start - reach) // END_PIECE * END_PIECE + END_PIECE)
-        vec.correlate(summer.partial, summer.deviations + start, summer.deviations + start, piece, reach)
-        vec.add_scaled(products, 1, summer.partial, reach)
+        vec.correlate(summer.partial, d + start, d + start + first, piece, reach - first)
+        vec.add_scaled(products + first, 1, summer.partial, reach - first)
         start += piece

@@ -13,7 +13,10 @@ sample count: how the input was cut up changes no bit.
 """
 
 from sigstab._kernels.core.vector cimport clear, vec
-from sigstab._kernels.window.lag_sums cimport add_lag_products, sum_deviations
+from sigstab._kernels.window.lag_sums cimport add_lag_products, add_later_products, sum_deviations
+
+# A block whose squares sum to less than this has no missing sample.
+cdef double SURELY_FINITE = 1e300
 
 
 cdef struct Node:
@@ -132,18 +135,21 @@ cdef void fill_parent(Node parent, Node left, Node right, Py_ssize_t lags) noexc
     cdef double constant
     parent.level[0] = level
     clear(parent.products, lags)
-    constant = add_products(parent.products, lags, left, level)
-    constant += add_products(parent.products, lags, right, level)
+    constant = add_products(parent.products, 0, lags, left, level)
+    constant += add_products(parent.products, 0, lags, right, level)
     vec.subtract_level(parent.products, parent.products, -constant, lags)
     constant = parent.samples * ((left.level[0] - level) + (right.level[0] - level))
     vec.subtract_level(parent.pair_sums, left.pair_sums, -constant, lags)
     vec.add_scaled(parent.pair_sums, 1, right.pair_sums, lags)
 
 
-cdef inline double add_products(double* products, Py_ssize_t lags, Node node, double level) noexcept nogil:
+cdef inline double add_products(
+    double* products, Py_ssize_t first, Py_ssize_t lags, Node node, double level
+) noexcept nogil:
     """Add a node's products about this level, but for the term n delta^2, which is returned."""
     cdef double delta = node.level[0] - level
-    vec.add_two_scaled(products, 1, node.products, delta, node.pair_sums, lags)
+    cdef Py_ssize_t count = lags - first
+    vec.add_two_scaled(products + first, 1, node.products + first, delta, node.pair_sums + first, count)
     return node.samples * delta * delta
 
 
@@ -160,16 +166,35 @@ cdef double span_mean(const Span* span, LagSummer* summer) noexcept nogil:
     return level + total / span.length
 
 
-cdef void span_lag_sums(
-    const Span* span, LagSummer* summer, double* products, Py_ssize_t lags, double mean
+cdef void add_span_sums(
+    const Span* span, LagSummer* summer, double* products, Py_ssize_t first, Py_ssize_t lags, double mean
 ) noexcept nogil:
-    """The span's first `lags` lag sums about the mean."""
     cdef Cover cover = cover_of(span)
     cdef Py_ssize_t tail = span.length - cover.tail_start
+    cdef Py_ssize_t held = min(lags, span.shape.lags) if cover.block < cover.stop else 0
     cdef double constant = 0
-    clear(products, lags)
-    add_lag_products(summer, products, lags, span.x, cover.head, span.length, mean)
+    if first < held:
+        add_later_products(summer, products, first, held, span.x, cover.head, span.length, mean)
+        while cover.block < cover.stop:
+            constant += add_products(products, first, held, take_node(span, &cover), mean)
+        vec.subtract_level(products + first, products + first, -constant, held - first)
+        add_later_products(summer, products, first, held, span.x + cover.tail_start, tail, tail, mean)
+    if held < lags:
+        add_later_products(summer, products, max(first, held), lags, span.x, span.length, span.length, mean)
+
+
+cdef Py_ssize_t skip_whole_blocks(const Span* span, Py_ssize_t t) noexcept nogil:
+    cdef Span rest = part_of(span, t, span.length)
+    cdef Cover cover = cover_of(&rest)
+    cdef Node node
+    if cover.head > 0:
+        return t
     while cover.block < cover.stop:
-        constant += add_products(products, lags, take_node(span, &cover), mean)
-    vec.subtract_level(products, products, -constant, lags)
-    add_lag_products(summer, products, lags, span.x + cover.tail_start, tail, tail, mean)
+        node = take_node(span, &cover)
+        if node.level[0] * node.level[0] + node.products[0] < SURELY_FINITE:
+            t += node.samples
+        else:
+            # Look again at this node less its last block, which is the culprit if the others are not.
+            cover.stop = cover.block - 1
+            cover.block -= node.samples >> span.shape.block_bits
+    return t

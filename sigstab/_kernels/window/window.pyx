@@ -1,7 +1,8 @@
 """One window of samples, as every method sees it: its mean, its gaps and its lag sums.
 
-An ordinary window is summed from the stream's tree and its samples are not copied. One with a
-taper, a gap or an extreme scale is copied, centred and scaled first, at O(length x lags).
+An ordinary window is summed from the stream's tree, a run of present samples at a time, and its samples
+are not copied. One with a taper, many gaps or an extreme scale is copied, centred and scaled first, and
+summed at O(length x lags).
 """
 
 from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
@@ -9,8 +10,10 @@ from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
 from sigstab._kernels.core.arena cimport take, take_indices
 from sigstab._kernels.core.sequences cimport divide, largest
 from sigstab._kernels.core.vector cimport clear, copy, vec
-from sigstab._kernels.window.lag_sums cimport add_lag_products, reserve_lag_summer
-from sigstab._kernels.window.sliding_sums cimport span_lag_sums, span_mean
+from sigstab._kernels.window.lag_sums cimport add_lag_products, add_later_products, reserve_lag_summer
+from sigstab._kernels.window.sliding_sums cimport (
+    add_span_sums, next_block_start, part_of, skip_whole_blocks, span_mean,
+)
 
 # Between these amplitudes no product that matters overflows or underflows.
 cdef double SMALLEST_PLAIN = 1e-120
@@ -36,6 +39,7 @@ cdef void reserve_window(
     window.full_pairs = take(arena, max_lag + 1)
     window.products = take(arena, max_lag + 1)
     window.pairs = take(arena, max_lag + 1)
+    window.run_products = take(arena, max_lag + 1)
     reserve_lag_summer(&window.summer, arena, max_lag + 1)
     window.samples = take(arena, length)
     window.runs = take_indices(arena, length + 1)
@@ -44,131 +48,144 @@ cdef void reserve_window(
 
 
 cdef void set_weights(Window* window, const double* taper) noexcept nogil:
-    cdef Py_ssize_t t, k
+    cdef Py_ssize_t t, k, n = window.length
+    cdef double fourth_powers = 0
     for t in range(window.ramp):
         window.ramp_deficit[t] = 1 - sin(M_PI / 2 * (t + 0.5) / window.ramp) ** 2
-    if taper != NULL:
-        divide(window.taper, taper, window.length - 1, largest(taper, window.length - 1))
-        sum_directly(window, window.full_pairs, window.taper)
-    else:
+    window.efficiency = 1
+    if taper == NULL:
         for k in range(window.max_lag + 1):
-            window.full_pairs[k] = window.length - k
-
-
-cdef inline void sum_directly(Window* window, double* products, const double* y) noexcept nogil:
-    clear(products, window.max_lag + 1)
-    add_lag_products(&window.summer, products, window.max_lag + 1, y, window.length, window.length, 0)
+            window.full_pairs[k] = n - k
+        return
+    divide(window.taper, taper, n - 1, largest(taper, n - 1))
+    clear(window.full_pairs, window.max_lag + 1)
+    add_lag_products(&window.summer, window.full_pairs, window.max_lag + 1, window.taper, n, n, 0)
+    for t in range(n):
+        fourth_powers += (window.taper[t] * window.taper[t]) * (window.taper[t] * window.taper[t])
+    window.efficiency = window.full_pairs[0] * window.full_pairs[0] / (n * fourth_powers)
 
 
 cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept nogil:
-    """Take up a new window, with its sums to this lag at least."""
     window.span = span[0]
-    window.has_samples = False
-    if window.taper != NULL or not load_plain(window, lag):
-        load_carefully(window)
+    window.doubt = NULL
+    window.nobs = window.runs[1] = window.length
+    window.runs[0] = 0
+    window.run_count = 1
+    if not load_plain(window, lag):
+        find_runs(window)
+        if not (has_gaps(window) and 0 < window.run_count <= FEW_RUNS and load_plain(window, lag)):
+            load_carefully(window)
+    window.products[0] = window.run_products[0]
+    window.pairs[0] = total_weight(window)
+    window.lags_summed = 1
 
 
 cdef bint load_plain(Window* window, Py_ssize_t lag) noexcept nogil:
-    """Assume an ordinary window, and return whether the sums bear that out."""
-    cdef double size
-    window.nobs = window.length
-    window.unit = 1
-    window.mean = ramped_mean(window) if window.demean else 0
-    if not fabs(window.mean) < LARGEST_PLAIN:
+    """Assume that the runs are ordinary, and return whether the sums bear that out."""
+    cdef double mean = ramped_mean(window, window.span.x[window.runs[0]])
+    if not fabs(mean) < LARGEST_PLAIN:
         return False
-    window.lags_summed = 0
-    need_lags(window, lag)
-    size = sqrt(window.products[0])
-    window.constant = False
-    window.run_count = 1
-    window.runs[0] = 0
-    window.runs[1] = window.length
-    return SMALLEST_PLAIN < size < LARGEST_PLAIN and not may_be_constant(window)
+    window.mean = mean if window.demean else 0
+    window.unit = 1
+    window.constant = window.has_samples = False
+    window.sums_from_span = window.taper == NULL
+    window.run_lags_summed = 0
+    need_run_lags(window, lag)
+    return SMALLEST_PLAIN < sqrt(window.run_products[0]) < LARGEST_PLAIN and not may_be_constant(window)
 
 
 cdef inline bint may_be_constant(const Window* window) noexcept nogil:
     """Without its mean removed, a constant has sums like any other window's."""
-    cdef const double* x = window.span.x
-    cdef double first = x[0] - window.mean
-    if x[0] != x[window.length - 1]:
+    cdef double x = window.span.x[window.runs[0]], first = x - window.mean
+    if x != window.span.x[window.runs[2 * window.run_count - 1] - 1]:
         return False
-    return fabs(window.length * first * first - window.products[0]) <= 1e-9 * window.products[0]
-
-
-cdef double ramped_mean(Window* window) noexcept nogil:
-    """The plain mean of a signal with little power at DC comes from its edges, and plants a false line."""
-    cdef const double* x = window.span.x
-    cdef double plain = span_mean(&window.span, &window.summer)
-    cdef double* edge = window.summer.deviations
-    vec.subtract_level(edge, x, plain, window.ramp)
-    cdef double excess = vec.dot(window.ramp_deficit, edge, window.ramp)
-    vec.subtract_level(edge, x + window.length - window.ramp, plain, window.ramp)
-    excess += vec.reverse_dot(window.ramp_deficit, edge, window.ramp)
-    # A sin^2 ramp halves the weight of its samples.
-    return plain - excess / (window.length - window.ramp)
-
-
-cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
-    """Have products and pairs to this lag."""
-    if window.lags_summed <= lag:
-        span_lag_sums(&window.span, &window.summer, window.products, lag + 1, window.mean)
-        copy(window.pairs, window.full_pairs, lag + 1)
-        window.lags_summed = lag + 1
+    return fabs(total_weight(window) * first * first - window.run_products[0]) <= 1e-9 * window.run_products[0]
 
 
 cdef void load_carefully(Window* window) noexcept nogil:
-    find_runs(window)
     window.mean = 0
     if window.demean and window.nobs > 0:
         # The second pass takes out the rounding of the first.
-        window.mean = mean_about(window, mean_about(window, window.span.x[window.runs[0]]))
+        window.mean = ramped_mean(window, ramped_mean(window, window.span.x[window.runs[0]]))
     choose_unit(window)
-    if has_gaps(window):
-        sum_pair_weights(window)
-    else:
-        copy(window.pairs, window.full_pairs, window.max_lag + 1)
+    window.has_samples = window.sums_from_span = False
+    window.run_lags_summed = 1
     need_samples(window)
-    sum_directly(window, window.products, window.samples)
-    window.lags_summed = window.max_lag + 1
+    window.run_products[0] = vec.dot(window.samples, window.samples, window.length)
 
 
 cdef void find_runs(Window* window) noexcept nogil:
-    cdef Py_ssize_t t, ends = 0
+    cdef Py_ssize_t stop, t = 0, ends = 0
     cdef bint inside = False
-    window.nobs = 0
-    for t in range(window.length):
-        if is_present(window.span.x[t]) != inside:
-            inside = not inside
-            window.runs[ends] = t
-            ends += 1
-        window.nobs += inside
+    while t < window.length:
+        stop = next_block_start(&window.span, t)
+        while t < stop:
+            if is_present(window.span.x[t]) != inside:
+                inside = not inside
+                window.runs[ends] = t
+                ends += 1
+            t += 1
+        if inside:
+            t = skip_whole_blocks(&window.span, t)
     if inside:
         window.runs[ends] = window.length
     window.run_count = (ends + 1) // 2
+    window.nobs = whole_terms(window, 0)
 
 
-cdef double mean_about(const Window* window, double level) noexcept nogil:
-    """A gap leaks as an edge does, so every run has its ramps, and one too short for them counts less."""
-    cdef Py_ssize_t t, run, start, stop, ramp
-    cdef double weight, height, weights = 0, total = 0
+cdef inline Span run_span(const Window* window, Py_ssize_t run) noexcept nogil:
+    return part_of(&window.span, window.runs[2 * run], window.runs[2 * run + 1])
+
+
+cdef double ramped_mean(Window* window, double level) noexcept nogil:
+    """The plain mean of a signal with little power at DC comes from its edges, and plants a false line.
+
+    A gap leaks as an edge does, so every run has its ramps, and one too short for them counts less.
+    """
+    cdef Py_ssize_t run, ramp
+    cdef double height, deficits, excess, plain, weights = 0, total = 0
+    cdef Span span
     for run in range(window.run_count):
-        start, stop = window.runs[2 * run], window.runs[2 * run + 1]
-        ramp = min(window.ramp, (stop - start) // 2)
+        span = run_span(window, run)
+        plain = span_mean(&span, &window.summer)
+        if plain != plain:
+            return plain
+        ramp = min(window.ramp, span.length // 2)
+        excess = edge_excess(window, &span, ramp, plain, &deficits)
         height = (ramp + 1.0) / (window.ramp + 1)
-        for t in range(start, stop):
-            weight = height * (1 - squeezed_deficit(window, min(t - start, stop - 1 - t), ramp))
-            weights += weight
-            total += weight * (window.span.x[t] - level)
+        weights += height * (span.length - deficits)
+        total += height * ((span.length - deficits) * (plain - level) - excess)
     return level + total / weights
+
+
+cdef inline double edge_excess(
+    Window* window, const Span* run, Py_ssize_t ramp, double level, double* deficits
+) noexcept nogil:
+    """What the two ramps take off the sum of x - level. Sets what they take off the count."""
+    cdef double* edge = window.summer.deviations
+    cdef double deficit, excess = 0
+    cdef Py_ssize_t t
+    if ramp == window.ramp:
+        deficits[0] = ramp  # a sin^2 ramp halves the weight of its samples
+        vec.subtract_level(edge, run.x, level, ramp)
+        excess = vec.dot(window.ramp_deficit, edge, ramp)
+        vec.subtract_level(edge, run.x + run.length - ramp, level, ramp)
+        return excess + vec.reverse_dot(window.ramp_deficit, edge, ramp)
+    deficits[0] = 0
+    for t in range(ramp):
+        deficit = squeezed_deficit(window, t, ramp)
+        deficits[0] += 2 * deficit
+        excess += deficit * ((run.x[t] - level) + (run.x[run.length - 1 - t] - level))
+    return excess
 
 
 cdef void choose_unit(Window* window) noexcept nogil:
     """A power of two near the largest deviation: dividing by it is exact."""
     cdef double low = DBL_MAX, high = -DBL_MAX
     cdef int exponent = 0
-    cdef Py_ssize_t t
-    for t in range(window.length):
-        if is_present(window.span.x[t]):
+    cdef Py_ssize_t t, run
+    for run in range(window.run_count):
+        for t in range(window.runs[2 * run], window.runs[2 * run + 1]):
             low = min(low, window.span.x[t])
             high = max(high, window.span.x[t])
     window.constant = not low < high
@@ -177,27 +194,85 @@ cdef void choose_unit(Window* window) noexcept nogil:
     window.unit = ldexp(1, max(exponent, -1000))
 
 
-cdef void sum_pair_weights(Window* window) noexcept nogil:
-    cdef double* weights = window.samples
-    cdef Py_ssize_t t
+cdef double total_weight(const Window* window) noexcept nogil:
+    """The sum of the squared weights of the samples present."""
+    cdef double total = 0
+    cdef Py_ssize_t run, start
+    if not has_gaps(window):
+        return window.full_pairs[0]
+    if window.taper == NULL:
+        return window.nobs
+    for run in range(window.run_count):
+        start = window.runs[2 * run]
+        total += vec.dot(window.taper + start, window.taper + start, run_length(window, run))
+    return total
+
+
+cdef void add_doubt(Window* window, const double* doubt) noexcept nogil:
+    window.doubt = doubt
+    vec.add_scaled(window.run_products, 1, doubt, window.run_lags_summed)
+
+
+cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil:
+    cdef Py_ssize_t run, first = window.run_lags_summed
+    cdef double level = window.mean if window.sums_from_span else 0
+    cdef Span span
+    if lag < first:
+        return
+    if window.doubt == NULL:
+        clear(window.run_products + first, lag + 1 - first)
+    else:
+        copy(window.run_products + first, window.doubt + first, lag + 1 - first)
+    if not window.sums_from_span:
+        need_samples(window)
+    for run in range(window.run_count):
+        span = run_span(window, run)
+        if not window.sums_from_span:
+            span.x, span.shape = window.samples + window.runs[2 * run], NULL
+        add_span_sums(&span, &window.summer, window.run_products, first, lag + 1, level)
+    window.run_lags_summed = lag + 1
+
+
+cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
+    cdef Py_ssize_t t, first = window.lags_summed
+    if lag < first:
+        return
+    window.lags_summed = lag + 1
+    if not has_gaps(window):
+        need_run_lags(window, lag)
+        copy(window.products + first, window.run_products + first, lag + 1 - first)
+        copy(window.pairs + first, window.full_pairs + first, lag + 1 - first)
+        return
     for t in range(window.length):
-        weights[t] = taper_at(window, t) if is_present(window.span.x[t]) else 0
-    sum_directly(window, window.pairs, weights)
+        window.samples[t] = taper_at(window, t) if is_present(window.span.x[t]) else 0
+    sum_samples(window, window.pairs, first, lag + 1)
+    window.has_samples = False
+    need_samples(window)
+    sum_samples(window, window.products, first, lag + 1)
 
 
-cdef inline double taper_at(const Window* window, Py_ssize_t t) noexcept nogil:
-    return 1 if window.taper == NULL else window.taper[t]
+cdef inline void sum_samples(Window* window, double* sums, Py_ssize_t first, Py_ssize_t lags) noexcept nogil:
+    clear(sums + first, lags - first)
+    add_later_products(&window.summer, sums, first, lags, window.samples, window.length, window.length, 0)
 
 
 cdef void need_samples(Window* window) noexcept nogil:
     """Have the centred samples themselves."""
-    cdef const double* x = window.span.x
-    cdef double scale = 1 / window.unit
-    cdef Py_ssize_t t
-    if not window.has_samples:
-        for t in range(window.length):
-            window.samples[t] = (x[t] - window.mean) * scale * taper_at(window, t) if is_present(x[t]) else 0
-        window.has_samples = True
+    cdef double* y = window.samples
+    cdef Py_ssize_t run, start, stop = 0
+    if window.has_samples:
+        return
+    for run in range(window.run_count):
+        start = window.runs[2 * run]
+        clear(y + stop, start - stop)
+        stop = window.runs[2 * run + 1]
+        vec.subtract_level(y + start, window.span.x + start, window.mean, stop - start)
+    clear(y + stop, window.length - stop)
+    if window.unit != 1:
+        vec.scale(y, 1 / window.unit, window.length)
+    if window.taper != NULL:
+        vec.multiply(y, window.taper, window.length)
+    window.has_samples = True
 
 
 cdef void read_samples(
