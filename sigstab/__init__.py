@@ -8,9 +8,9 @@ from sigstab._estimation.sliding import sliding_fit
 from sigstab._estimation.stream import SlidingARMA
 from sigstab._estimation.three_step import ThreeStep, three_step
 from sigstab._kernels.core.vector import simd_path
+from sigstab._model.analysis.modes import Modes
 from sigstab._model.arma import ARMA
 from sigstab._model.estimate import Estimate, concatenate, load
-from sigstab._model.modes import Modes
 from sigstab._model.prediction import Forecast
 from sigstab._model.status import Status
 from sigstab._polynomial.conversions import lsf2poly, poly2lsf, poly2rc, rc2poly

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_finite, as_positive
-from sigstab._model import display, process, spectrum, storage, uncertainty
-from sigstab._model.arrays import ComplexArray, PerModel, per_model, require_room
+from sigstab._model import display, storage
+from sigstab._model.analysis import process, spectrum, uncertainty
+from sigstab._model.analysis.frequencies import frequency_grid
+from sigstab._model.analysis.mode_rows import all_modes, roots
+from sigstab._model.analysis.modes import Modes, assemble, strongest
+from sigstab._model.arrays import ComplexArray, IntArray, PerModel, require_room
 from sigstab._model.filtering import Filtering
-from sigstab._model.modes import Modes, find_modes
-from sigstab._model.roots import roots
 from sigstab._model.stability import require_stable
-
-_MAX_DEGREE = 1024
+from sigstab._polynomial.conversions import poly2rc
 
 
 class ARMA(Filtering):
@@ -51,6 +52,9 @@ class ARMA(Filtering):
 
     __module__ = "sigstab"
     __slots__ = ()
+
+    # Only an estimate was fitted to any samples.
+    _nobs: IntArray | None = None
 
     def __init__(
         self,
@@ -95,6 +99,12 @@ class ARMA(Filtering):
         """The roots of ``ma`` by rising frequency, ``shape + (nc,)``."""
         return roots(self._ma)
 
+    @property
+    def reflection(self) -> FloatArray:
+        """The reflection coefficients of ``ar`` as `poly2rc` gives them, ``shape + (na,)``."""
+        with np.errstate(under="ignore"):
+            return poly2rc(self._ar)
+
     def psd(self, freqs: ArrayLike | None = None, *, n: int = 513) -> tuple[FloatArray, FloatArray]:
         """The one-sided power spectral density, ``2 sigma2 abs(C / A)**2 / fs``.
 
@@ -110,7 +120,7 @@ class ARMA(Filtering):
         f : ndarray
         density : ndarray, ``shape + f.shape``
         """
-        f = spectrum.frequency_grid(freqs, n, self._fs)
+        f = frequency_grid(freqs, n, self._fs)
         return f, spectrum.density(self._ar, self._ma, self._sigma2, f, self._fs)
 
     def band_power(self, low: ArrayLike, high: ArrayLike) -> PerModel:
@@ -124,13 +134,14 @@ class ARMA(Filtering):
         >>> round(sigstab.ARMA([1], sigma2=5, fs=100).band_power(8, 12), 9)
         0.4
         """
-        return per_model(spectrum.band_power(self._ar, self._ma, self._sigma2, low, high, self._fs))
+        return spectrum.band_power(self._ar, self._ma, self._sigma2, low, high, self._fs)
 
     def modes(self) -> Modes:
         """The ``frequency``, ``damping`` ratio and ``power`` of each complex pair of poles.
 
         Each is ``shape + (na // 2,)``, by rising frequency and padded with NaN. The power is the
         mode's share of the variance. An unstable model has negative damping, and NaN for power.
+        The result also has ``bandwidth``, ``frequency_stderr`` and ``damping_stderr``.
 
         Examples
         --------
@@ -138,7 +149,54 @@ class ARMA(Filtering):
         >>> sigstab.ARMA([1, 0, 0.81], fs=200).modes().frequency
         array([50.])
         """
-        return find_modes(self._ar, self._ma, self._sigma2, self._fs)
+        return assemble(all_modes(self._ar, self._ma, self._sigma2, self._fs, self._nobs))
+
+    def strongest_mode(self, low: float = 0, high: float | None = None) -> Modes:
+        """The mode with most power among those from `low` to `high`, by default ``fs / 2``.
+
+        Each field has the models' `shape`, and is NaN if the band has no mode or the model is not stable.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> model = sigstab.ARMA([1, 0, 0, 0, 0.81], fs=200)
+        >>> round(model.strongest_mode(50, 100).frequency, 9)
+        75.0
+        """
+        return strongest(self, self._nobs, low, high)
+
+    def cepstrum(self, n: int) -> FloatArray:
+        """``c[0]`` to ``c[n]`` of the natural logarithm of the spectrum, ``shape + (n + 1,)``.
+
+        ``log(sigma2 abs(C / A)**2) = c[0] + 2 c[1] cos(w) + 2 c[2] cos(2 w) + ...``
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> sigstab.ARMA([1, -0.5]).cepstrum(2)
+        array([0.   , 0.5  , 0.125])
+        """
+        return spectrum.cepstrum(self._ar, self._ma, self._sigma2, n)
+
+    def distance(self, other: "ARMA", *, gain: bool = False) -> PerModel:
+        """The root mean square, over frequency, of the difference of the natural-log spectra.
+
+        Multiply by 4.34 for decibels. However narrow the peaks, it is within about 1e-6.
+
+        Parameters
+        ----------
+        other : ARMA or Estimate
+            Of any order, with the same `fs`. The two shapes broadcast.
+        gain : bool
+            Whether `sigma2` counts. If not, a change of level alone is no distance.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> round(sigstab.ARMA([1, -0.5]).distance(sigstab.ARMA([1])), 4)
+        0.7316
+        """
+        return spectrum.distance(self, other, gain)
 
     def autocovariance(self, maxlag: int) -> FloatArray:
         """The exact covariances at lags 0 to `maxlag`, ``shape + (maxlag + 1,)``."""
@@ -166,13 +224,10 @@ class ARMA(Filtering):
         self, nobs: ArrayLike, freqs: ArrayLike | None = None, *, n: int = 513
     ) -> tuple[FloatArray, FloatArray]:
         """``(f, error)``: the same bound as a standard error of the natural logarithm of `psd`."""
-        samples, f = self._as_nobs(nobs), spectrum.frequency_grid(freqs, n, self._fs)
+        samples, f = self._as_nobs(nobs), frequency_grid(freqs, n, self._fs)
         require_room(samples.size, f.size, "frequencies")
         require_stable(self._ar, "log_psd_stderr")
-        cycles = spectrum.cycles_per_sample(f, self._fs)
-        return f, uncertainty.log_density_errors(self._ar, self._ma, samples, cycles).reshape(
-            self.shape + f.shape
-        )
+        return f, uncertainty.log_density_errors(self, samples, f)
 
     def _as_nobs(self, nobs: ArrayLike) -> FloatArray:
         samples = as_finite(nobs, "nobs")
@@ -183,8 +238,8 @@ class ARMA(Filtering):
 
 def _as_monic(values: ArrayLike, name: str) -> FloatArray:
     rows = np.atleast_1d(as_finite(values, name))
-    if not 1 <= rows.shape[-1] <= _MAX_DEGREE + 1:
-        raise ValueError(f"{name} must have 1 to {_MAX_DEGREE + 1} coefficients, got {rows.shape[-1]}")
+    if not 1 <= rows.shape[-1] <= storage.MAX_DEGREE + 1:
+        raise ValueError(f"{name} must have 1 to {storage.MAX_DEGREE + 1} coefficients, got {rows.shape[-1]}")
     leading = rows[..., 0]
     if (leading != 1).any():
         hint = "[1, *-phi]" if name == "ar" else "[1, *theta]"

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_positive
-from sigstab._model import display, storage, uncertainty
+from sigstab._checks import FloatArray
+from sigstab._model import display, storage
+from sigstab._model.analysis import uncertainty
+from sigstab._model.analysis.frequencies import frequency_grid
+from sigstab._model.analysis.modes import Modes, follow
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
 from sigstab._model.status import Status
@@ -127,7 +130,8 @@ class Estimate(ARMA):
 
         They are infinite where the coefficients are not identified: the window is ``DEGENERATE``, or
         its samples cannot tell a pole from a zero. The methods "refined" and "ml" come close to this
-        bound; the others, and any taper, leave larger errors.
+        bound; the others, and any taper, leave larger errors. The bound fails for a zero within
+        ``8 / nobs`` of the unit circle, so such a zero adds an error of up to that size.
         """
         errors = uncertainty.standard_errors(self._ar, self._ma, np.maximum(self._nobs, 1.0))
         errors[self._status & Status.DEGENERATE != 0] = np.inf
@@ -138,17 +142,40 @@ class Estimate(ARMA):
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """``(f, low, high)``: a confidence interval for `psd` at each frequency, from the Cramér-Rao bound.
 
-        It holds even where poles and zeros cancel.
+        It holds even where poles and zeros cancel, and allows for the depth of a notch being unknown
+        where a zero is within ``8 / nobs`` of the unit circle. It does not hold if `misfit` is high.
         """
-        from statistics import NormalDist
+        f = frequency_grid(freqs, n, self._fs)
+        return f, *uncertainty.density_bounds(self, np.maximum(self._nobs, 1.0), f, level)
 
-        if as_positive(level, "level", 1.0) == 1:
-            raise ValueError("level must be below 1, such as 0.95; got 1")
-        f, error = self.log_psd_stderr(np.maximum(self._nobs, 1), freqs, n=n)
-        density = self.psd(f)[1]
-        with np.errstate(over="ignore"):
-            factor = np.exp(-NormalDist().inv_cdf((1 - level) / 2) * error)
-            return f, density / factor, density * np.where(density > 0, factor, 1)
+    def follow_modes(self, near: ArrayLike) -> Modes:
+        """Follow modes through a track, whose first axis is time. Each channel is followed by itself.
+
+        The choice in each window draws on the whole track, later windows too.
+
+        Parameters
+        ----------
+        near : array_like
+            A rough frequency for each mode. List its close neighbours as well: columns keep their order
+            in frequency and never share a mode.
+
+        Returns
+        -------
+        Modes
+            Of shape ``shape + (len(near),)``. Column j is the mode around ``near[j]``, and NaN while it
+            is absent.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> x = sigstab.ARMA([1, 0, 0, 0, 0.9]).simulate(4000, rng=0)
+        >>> track = sigstab.sliding_fit(x, 8, 2000, 1000, fs=80)
+        >>> track.follow_modes([9, 33]).frequency.round()
+        array([[10., 30.],
+               [10., 30.],
+               [10., 30.]])
+        """
+        return follow(self, self._nobs, self._end, self._window, near)
 
     def __repr__(self) -> str:
         if self.shape:

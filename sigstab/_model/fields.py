@@ -1,6 +1,6 @@
 """What a model holds, and how an array of models is indexed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Self
 
 from sigstab._checks import FloatArray
@@ -73,11 +73,28 @@ class Fields:
         if not self.shape and index not in ((), None, ...):
             raise IndexError("a single model cannot be indexed; its shape is ()")
         index = index if isinstance(index, tuple) else (index,)
+        return self._rearranged(lambda numbers: numbers[index], lambda polynomials: polynomials[*index, :])
+
+    def reshape(self, *shape: int | Sequence[int]) -> Self:
+        """The same models in another shape, given as to `numpy.ndarray.reshape`.
+
+        Examples
+        --------
+        >>> import sigstab
+        >>> sigstab.ARMA([1, -0.5], sigma2=[1, 2, 3, 4, 5, 6]).reshape(2, -1).ar.shape
+        (2, 3, 2)
+        """
+        new = self._sigma2.reshape(*shape).shape  # type: ignore[arg-type]
+        return self._rearranged(
+            lambda numbers: numbers.reshape(new), lambda rows: rows.reshape(*new, rows.shape[-1])
+        )
+
+    def _rearranged(self, of_numbers: Callable[[Any], Any], of_polynomials: Callable[[Any], Any]) -> Self:
         chosen = object.__new__(type(self))
         for name in self._NUMBERS:
-            setattr(chosen, "_" + name, read_only(getattr(self, "_" + name)[index]))
+            setattr(chosen, "_" + name, read_only(of_numbers(getattr(self, "_" + name))))
         for name in self._POLYNOMIALS:
-            setattr(chosen, "_" + name, read_only(getattr(self, "_" + name)[*index, :]))
+            setattr(chosen, "_" + name, read_only(of_polynomials(getattr(self, "_" + name))))
         for name in self._SETTINGS:
             setattr(chosen, "_" + name, getattr(self, "_" + name))
         return chosen

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
-from sigstab._model.roots import roots
+from sigstab._model.analysis.mode_rows import roots
 from sigstab._polynomial.counting import is_stable
 
 

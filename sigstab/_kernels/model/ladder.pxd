@@ -4,13 +4,12 @@ from sigstab._kernels.core.double_double cimport Wide
 
 cdef struct Ladder:
     Py_ssize_t order
-    Py_ssize_t outputs  # how many numerators share the denominator
     double* k  # k[m - 1] is k_m
     double* cosine  # sqrt(1 - k^2), accurate even where k rounds to 1
-    double* taps  # order + 1 for each output
+    double* taps  # order + 1
     double* state  # order + 1
     Wide* denominator
-    Wide* numerators
+    Wide* numerator
 
 
 cdef void reserve_ladder(Ladder* ladder, Arena* arena, Py_ssize_t order) noexcept nogil
@@ -20,11 +19,6 @@ cdef bint to_ladder(
 cdef void ladder_covariances(Ladder* ladder, double* r, Py_ssize_t lags) noexcept nogil
 # The taps on the state a step earlier that give the same output, if no input comes between.
 cdef void pull_back(const Ladder* ladder, double* earlier, const double* taps) noexcept nogil
-cdef void reserve_outputs(Ladder* ladder, Arena* arena, Py_ssize_t order, Py_ssize_t outputs) noexcept nogil
-cdef bint expand(Ladder* ladder) noexcept nogil
-cdef void load_sensitivities(
-    Ladder* ladder, const double* a, Py_ssize_t na, const double* c, Py_ssize_t nc
-) noexcept nogil
 
 
 cdef inline double advance(Ladder* ladder, double forward) noexcept nogil:

@@ -12,7 +12,6 @@ covariance of s is the identity. Hence
 
     covariances:  r_j = taps . (the state j steps after s = taps, with no input)
     simulation:   a state drawn as white noise is already stationary
-    two outputs:  their covariance is the dot product of their taps
 
 Only the step-down is ill-conditioned, and it runs in double-double.
 """
@@ -21,33 +20,26 @@ from libc.math cimport sqrt
 
 from sigstab._kernels.core.arena cimport Arena, take, take_bytes
 from sigstab._kernels.core.double_double cimport (
-    Wide, two_product, wide_add, wide_divide, wide_multiply, wide_subtract, widen,
+    Wide, wide_add, wide_divide, wide_multiply, wide_subtract, widen,
 )
 from sigstab._kernels.core.vector cimport copy
 
 
-cdef void reserve_outputs(Ladder* ladder, Arena* arena, Py_ssize_t order, Py_ssize_t outputs) noexcept nogil:
-    ladder.order = order
-    ladder.outputs = outputs
-    ladder.k = take(arena, order)
-    ladder.cosine = take(arena, order)
-    ladder.taps = take(arena, outputs * (order + 1))
-    ladder.state = take(arena, order + 1)
-    ladder.denominator = <Wide*>take_bytes(arena, (order + 1) * sizeof(Wide))
-    ladder.numerators = <Wide*>take_bytes(arena, outputs * (order + 1) * sizeof(Wide))
-
-
 cdef void reserve_ladder(Ladder* ladder, Arena* arena, Py_ssize_t order) noexcept nogil:
     """For one model with max(na, nc) <= order."""
-    reserve_outputs(ladder, arena, order, 1)
+    ladder.order = order
+    ladder.k = take(arena, order)
+    ladder.cosine = take(arena, order)
+    ladder.taps = take(arena, order + 1)
+    ladder.state = take(arena, order + 1)
+    ladder.denominator = <Wide*>take_bytes(arena, (order + 1) * sizeof(Wide))
+    ladder.numerator = <Wide*>take_bytes(arena, (order + 1) * sizeof(Wide))
 
 
-cdef void load(
-    Wide* out, Py_ssize_t order, const double* p, Py_ssize_t degree, Py_ssize_t delay
-) noexcept nogil:
+cdef void load(Wide* out, Py_ssize_t order, const double* p, Py_ssize_t degree) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(order + 1):
-        out[i] = widen(p[i - delay] if 0 <= i - delay <= degree else 0.0)
+        out[i] = widen(p[i] if i <= degree else 0.0)
 
 
 cdef double remove_reversed(Wide* c, const Wide* a, Py_ssize_t m) noexcept nogil:
@@ -70,15 +62,12 @@ cdef void lower_order(Wide* a, Py_ssize_t m, Wide cosine_squared) noexcept nogil
 
 cdef bint expand(Ladder* ladder) noexcept nogil:
     """From the loaded polynomials to k, cosine and taps; False if the denominator is not stable."""
-    cdef Py_ssize_t m, output, width = ladder.order + 1
+    cdef Py_ssize_t m
     cdef Wide* a = ladder.denominator
     cdef Wide cosine_squared, one = widen(1.0)
     cdef double root_variance = 1.0
     for m in range(ladder.order, -1, -1):
-        for output in range(ladder.outputs):
-            ladder.taps[output * width + m] = root_variance * remove_reversed(
-                ladder.numerators + output * width, a, m
-            )
+        ladder.taps[m] = root_variance * remove_reversed(ladder.numerator, a, m)
         if m == 0:
             break
         cosine_squared = wide_multiply(wide_subtract(one, a[m]), wide_add(one, a[m]))
@@ -95,8 +84,8 @@ cdef bint to_ladder(
     Ladder* ladder, const double* ar, Py_ssize_t na, const double* ma, Py_ssize_t nc
 ) noexcept nogil:
     """Realise ma / ar, with ar monic; False if ar is not stable."""
-    load(ladder.denominator, ladder.order, ar, na, 0)
-    load(ladder.numerators, ladder.order, ma, nc, 0)
+    load(ladder.denominator, ladder.order, ar, na)
+    load(ladder.numerator, ladder.order, ma, nc)
     return expand(ladder)
 
 
@@ -116,18 +105,3 @@ cdef void ladder_covariances(Ladder* ladder, double* r, Py_ssize_t lags) noexcep
     copy(ladder.state, ladder.taps, ladder.order + 1)
     for j in range(lags):
         r[j] = advance(ladder, 0.0)
-
-
-cdef void load_sensitivities(
-    Ladder* ladder, const double* a, Py_ssize_t na, const double* c, Py_ssize_t nc
-) noexcept nogil:
-    """Delays of 1 / A and of 1 / C, over their common denominator A C."""
-    cdef Py_ssize_t i, j, order = na + nc
-    load(ladder.denominator, order, a, na, 0)
-    for i in range(na + 1):
-        for j in range(1, nc + 1):
-            ladder.denominator[i + j] = wide_add(ladder.denominator[i + j], two_product(a[i], c[j]))
-    for i in range(na):
-        load(ladder.numerators + i * (order + 1), order, c, nc, i)
-    for j in range(nc):
-        load(ladder.numerators + (na + j) * (order + 1), order, a, na, j)

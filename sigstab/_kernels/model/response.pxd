@@ -3,6 +3,10 @@ from libc.math cimport M_PI, tan
 from sigstab._kernels.core.double_double cimport Wide, widen
 
 
+cdef enum:
+    GAUSS_NODES = 12
+
+
 cdef struct Polynomial:
     const double* p
     Py_ssize_t degree
@@ -20,14 +24,13 @@ cdef struct Point:
 cdef struct Integrator:
     Polynomial ar
     Polynomial ma
-    const double* nodes  # of a Gauss rule on [0, 1]
-    const double* weights
-    Py_ssize_t size
     Py_ssize_t splits
 
 
 cdef Polynomial polynomial(const double* p, Py_ssize_t degree) noexcept nogil
 cdef double wide_squared_magnitude(const Polynomial* poly, const Point* z) noexcept nogil
+# The variance between two frequencies of 0 to 1/2 cycles a sample, for unit noise; NaN if it does not
+# settle. Set job.ar, which must be stable, and job.ma with polynomial().
 cdef double integrate_band(Integrator* job, double low, double high) noexcept nogil
 
 

@@ -13,7 +13,7 @@ must agree on 1 / |A|^2 too: its long skirts reveal a pole that no node is near,
 zero of C hides.
 """
 
-from libc.math cimport M_PI, NAN, fabs
+from libc.math cimport M_PI, NAN, cos, fabs
 
 from sigstab._kernels.core.double_double cimport (
     Wide, wide_add, wide_divide, wide_multiply, wide_subtract, widen,
@@ -37,6 +37,28 @@ cdef struct Panel:
     double side
     double gain  # the Gauss rule for |C / A|^2
     double all_pole  # and for 1 / |A|^2
+
+
+cdef double[GAUSS_NODES] NODES  # on [0, 1]
+cdef double[GAUSS_NODES] WEIGHTS
+
+
+cdef void set_gauss_rule() noexcept nogil:
+    """The nodes are the zeros of a Legendre polynomial, here by Newton's iteration."""
+    cdef double x, value, lower, slope = 0
+    cdef Py_ssize_t i, k
+    for i in range(GAUSS_NODES):
+        x = -cos(M_PI * (i + 0.75) / (<double>GAUSS_NODES + 0.5))
+        for _ in range(6):
+            value, lower = 1, 0
+            for k in range(GAUSS_NODES):
+                value, lower = ((2 * k + 1) * x * value - k * lower) / (k + 1), value
+            slope = <double>GAUSS_NODES * (lower - x * value) / (1 - x * x)
+            x -= value / slope
+        NODES[i], WEIGHTS[i] = (1 + x) / 2, 1 / ((1 - x * x) * slope * slope)
+
+
+set_gauss_rule()
 
 
 cdef Polynomial polynomial(const double* p, Py_ssize_t degree) noexcept nogil:
@@ -74,9 +96,9 @@ cdef Panel gauss_panel(const Integrator* job, Wide start, Wide stop, double side
     cdef double weight, width = wide_subtract(stop, start).hi
     cdef Point z
     cdef Py_ssize_t i
-    for i in range(job.size):
-        z = point(wide_add(start, widen(width * job.nodes[i])), side)
-        weight = 2.0 * width * job.weights[i] / ((1.0 + z.t.hi * z.t.hi) * squared_magnitude(&job.ar, &z))
+    for i in range(GAUSS_NODES):
+        z = point(wide_add(start, widen(width * NODES[i])), side)
+        weight = 2.0 * width * WEIGHTS[i] / ((1.0 + z.t.hi * z.t.hi) * squared_magnitude(&job.ar, &z))
         panel.all_pole += weight
         panel.gain += weight * squared_magnitude(&job.ma, &z)
     return panel

@@ -10,6 +10,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, M_PI, cos, exp, fabs, hypot, log, sin, sqrt
 
 from sigstab._kernels.core.sequences cimport divide, last_nonzero
+from sigstab._kernels.polynomial.complex_plane cimport reciprocal, repulsion, scaled, size, squared
 
 cdef enum:
     MAX_SWEEPS = 100
@@ -19,26 +20,6 @@ cdef enum:
 # Where a zero goes that would otherwise end on the circle: inside by more than rounding.
 cdef double JUST_INSIDE = 1 - 1e-12
 cdef double TOO_FAR_OUT = 1 - 0.5e-12
-
-
-cdef inline double size(double complex z) noexcept nogil:
-    return fabs(z.real) + fabs(z.imag)
-
-
-cdef inline double complex scaled(double complex z, double factor) noexcept nogil:
-    z.real *= factor
-    z.imag *= factor
-    return z
-
-
-cdef inline double squared(double complex z) noexcept nogil:
-    return z.real * z.real + z.imag * z.imag
-
-
-cdef inline double complex reciprocal(double complex z) noexcept nogil:
-    cdef double shrink = 1 / size(z)
-    z = scaled(z, shrink)
-    return scaled(z.conjugate(), shrink / squared(z))
 
 
 cdef double newton_step(double complex* step, const double* a, Py_ssize_t n, double complex z) noexcept nogil:
@@ -79,15 +60,6 @@ cdef void spread_guesses(RootFinder* f, const double* a, Py_ssize_t n) noexcept 
             f.zeros[i].real = radius * cos(angle)
             f.zeros[i].imag = radius * sin(angle)
         start = end
-
-
-cdef inline double complex repulsion(const double complex* zeros, Py_ssize_t n, Py_ssize_t i) noexcept nogil:
-    cdef double complex total = 0, apart
-    cdef Py_ssize_t j
-    for j in range(n):
-        apart = zeros[i] - zeros[j]
-        total += scaled(apart.conjugate(), 1 / (squared(apart) + 1e-300))
-    return total
 
 
 cdef bint find_zeros(RootFinder* f, const double* a, Py_ssize_t n) noexcept nogil:

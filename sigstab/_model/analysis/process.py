@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sigstab._checks import FloatArray, as_integer
-from sigstab._model import ladder_rows
+from sigstab._model.analysis import covariance_rows
 from sigstab._model.arrays import as_rows, require_room
 from sigstab._model.stability import require_resolved, require_stable
 
@@ -21,9 +21,10 @@ def autocovariance(ar: FloatArray, ma: FloatArray, sigma2: FloatArray, maxlag: i
     lags = as_integer(maxlag, "maxlag", 0, _MAX_LAG) + 1
     require_room(sigma2.size, lags, "lags")
     require_stable(ar, "autocovariance")
-    r = ladder_rows.covariances(as_rows(ar), as_rows(ma), lags).reshape(*sigma2.shape, lags)
+    r = covariance_rows.covariances(as_rows(ar), as_rows(ma), lags).reshape(*sigma2.shape, lags)
     require_resolved(np.isnan(r[..., 0]), "autocovariance")
-    r *= sigma2[..., None]
+    with np.errstate(all="ignore"):
+        r *= sigma2[..., None]
     return r
 
 
@@ -41,8 +42,9 @@ def simulate(
         ) from None
     states = generator.standard_normal((sigma2.size, max(ar.shape[-1], ma.shape[-1])))
     x = generator.standard_normal((n, *sigma2.shape))
-    ladder_rows.colour(as_rows(ar), as_rows(ma), states, x.reshape(n, sigma2.size))
+    covariance_rows.colour(as_rows(ar), as_rows(ma), states, x.reshape(n, sigma2.size))
     require_resolved(np.isnan(x[:1]).any(axis=0), "simulate")
-    x *= np.sqrt(sigma2)
-    x += mean
+    with np.errstate(all="ignore"):
+        x *= np.sqrt(sigma2)
+        x += mean
     return x

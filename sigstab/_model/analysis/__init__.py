@@ -1,0 +1,1 @@
+"""What a model implies without any samples: roots, modes, spectra, covariances and error bars."""

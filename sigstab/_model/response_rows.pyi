@@ -1,6 +1,0 @@
-from sigstab._checks import FloatArray
-
-def power_gains(ar: FloatArray, ma: FloatArray, cycles: FloatArray) -> FloatArray: ...
-def band_integrals(
-    ar: FloatArray, ma: FloatArray, low: FloatArray, high: FloatArray, nodes: FloatArray, weights: FloatArray
-) -> FloatArray: ...
