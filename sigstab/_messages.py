@@ -24,13 +24,16 @@ def warn(message: str) -> None:
     warn_explicit(message, InputWarning, "sigstab", 0)
 
 
-def require(module: str, purpose: str) -> ModuleType:
-    """Import a package of the `cli` extra."""
+def require(module: str, purpose: str, extra: str = "cli") -> ModuleType:
+    """Import a package of one of the extras."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
-        raise UserError(f'{purpose} needs {package}; run: pip install "sigstab[cli]"') from None
+        raise not_installed(module, purpose, extra) from None
+
+
+def not_installed(module: str, purpose: str, extra: str) -> UserError:
+    return UserError(f'{purpose} needs {module.partition(".")[0]}; run: pip install "sigstab[{extra}]"')
 
 
 def printable(text: str) -> str:

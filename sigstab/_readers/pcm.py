@@ -20,6 +20,8 @@ class SampleFormat(NamedTuple):
         """Integers are scaled to [-1, 1), as audio libraries do."""
         if self.kind == "f":
             return as_reals(np.frombuffer(data, f"{self.order}f{self.size}"), "samples")
+        if self.kind == "s" and self.size in (1, 2, 4):
+            return np.frombuffer(data, f"{self.order}i{self.size}") * 2.0 ** (1 - 8 * self.size)
         digits = np.frombuffer(data, np.uint8).reshape(-1, self.size)
         words = np.zeros((len(digits), 8), np.uint8)
         words[:, : self.size] = digits if self.order == ">" else digits[:, ::-1]
@@ -49,26 +51,23 @@ def decode_frames(chunks: Iterable[bytes], sample: SampleFormat, width: int) -> 
 
 def whole_frames(chunks: Iterable[bytes], frame_size: int) -> Iterator[bytes]:
     """The same bytes, cut between frames."""
-    rest = b""
+    rest = bytearray()
     for chunk in chunks:
-        data = rest + chunk
-        end = len(data) - len(data) % frame_size
-        rest = data[end:]
-        if end:
-            yield data[:end]
+        rest += chunk
+        if end := len(rest) - len(rest) % frame_size:
+            yield bytes(memoryview(rest)[:end])
+            del rest[:end]
     if rest:
         warn(f"the input ends inside a frame of {frame_size} bytes; {count(len(rest), 'byte')} left out")
 
 
 def first_bytes(source: Source, size: int) -> Iterator[bytes]:
     """The `size` bytes of samples that a header announced."""
-    left = size
-    for chunk in source.chunks():
-        yield chunk[:left]
-        left -= len(chunk)
-        if left <= 0:
-            return
-    warn_cut_short(source, size - left, size)
+    present = 0
+    for chunk in source.chunks(size):
+        present += len(chunk)
+        yield chunk
+    warn_cut_short(source, present, size)
 
 
 def warn_cut_short(source: Source, present: int, announced: int) -> None:

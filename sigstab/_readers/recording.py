@@ -25,6 +25,8 @@ class ReadOptions:
     encoding: str | None = None
     skip_rows: int = 0
     missing: Sequence[str] = ()
+    sheet: str | None = None
+    survey: bool = False  # only to show what the file holds, so channels at several rates are no error
     patience: int | None = None  # rows of live text that may be awaited to learn its layout; None: any number
 
 

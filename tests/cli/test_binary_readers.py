@@ -1,4 +1,5 @@
 import io
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -11,8 +12,11 @@ from numpy.testing import assert_array_equal
 from scipy.io import wavfile
 
 from reference.reading import read, read_piped
+from reference.running import run
 from reference.signals import SPEECH, speech
 from sigstab._messages import UserError
+from sigstab._readers import open_recording
+from sigstab._readers.recording import ReadOptions
 
 # Multiples of 1/128, which every depth holds exactly
 STEREO = np.random.default_rng(0).integers(-128, 128, (300, 2)) / 128
@@ -138,3 +142,54 @@ def test_a_missing_extra_names_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "soundfile", None)
     with pytest.raises(UserError, match=r'pip install "sigstab\[cli\]"'):
         read(SPEECH)
+
+
+def announcing(size, data=None):
+    data = bytearray(data or SPEECH.read_bytes())
+    at = data.index(b"data") + 4
+    data[at : at + 4] = size.to_bytes(4, "little")
+    return bytes(data)
+
+
+@pytest.mark.parametrize(("size", "warned"), [(0, 0), (0x7FFFF000, 0), (0xFFFFFFFF, 0), (50_000, 1), (2, 1)])
+def test_an_interrupted_recorder_s_wav_file_is_read_to_its_end(saved, size, warned):
+    for result in (read(saved(announcing(size))), read_piped(announcing(size))):
+        assert_array_equal(result.samples[:, 0], speech() / 32768)
+        assert ["goes on past" in message for message in result.warnings] == [True] * warned
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a sparse file")
+def test_a_wav_file_goes_on_past_sox_s_2_gib(saved, monkeypatch):
+    """Only bytes are counted, since decoding a billion samples would take too long."""
+    monkeypatch.setattr("sigstab._readers.audio.decode_frames", lambda chunks, *_: map(len, chunks))
+    path = saved(announcing(0x7FFFF000)[:44])
+    os.truncate(path, 44 + 2**31 + 6)
+    with open_recording(str(path), ReadOptions()) as recording:
+        assert sum(recording.blocks) == 2**31 + 6
+
+
+@pytest.mark.parametrize(
+    "trailer", [b"LIST\x04\0\0\0INFO", b"ID3\x03\0" + bytes(20), b"TAGtitle" + bytes(120)]
+)
+def test_tags_after_a_wav_file_s_samples(saved, trailer):
+    result = read(saved(SPEECH.read_bytes() + trailer))
+    assert (len(result.samples), result.warnings) == (64_000, [])
+
+
+@pytest.mark.parametrize("size", [0, 1000])
+def test_coded_wav_is_never_cut_short_in_silence(saved, size):
+    soundfile.write(sound := io.BytesIO(), speech() / 32768, 8000, "ULAW", format="WAV")
+    status, _, err = run("track", saved(announcing(size, sound.getvalue())), "--order", 2, "--window", 500)
+    assert (status, "sox --ignore-length" in err) == (0 if size else 2, True)
+
+
+def test_flac_of_unknown_length_is_read_but_truncated_flac_is_not(saved):
+    soundfile.write(sound := io.BytesIO(), np.tile(speech(), 2) / 32768, 8000, format="FLAC")
+    data = bytearray(sound.getvalue())
+    with pytest.raises(UserError, match="damaged"):
+        read(saved(data[:90_000]))
+    # A stream's encoder leaves the count of samples and the checksum at zero.
+    data[21] &= 0xF0
+    data[22:42] = bytes(20)
+    for result in (read(saved(data)), read_piped(bytes(data))):
+        assert_array_equal(result.samples[:, 0], np.tile(speech(), 2) / 32768)

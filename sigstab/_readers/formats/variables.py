@@ -1,0 +1,156 @@
+"""Finds the signals among the named arrays of a MAT or HDF5 file, and the rate among its numbers."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sigstab._limits import MAX_CHANNELS
+from sigstab._messages import UserError, quoted, warn
+from sigstab._readers.damage import check_expansion
+from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, rows_at_once
+from sigstab._readers.recording import LeftOut, ReadOptions
+
+# Names are compared in lower case, without spaces or punctuation.
+_RATE = re.compile(r"(?:fs|sr|srate|sfreq|fsample|rate|sampl(?:e|ing)(?:rate|freq|frequency))(?:hz)?")
+_STEP = re.compile(r"dt|xspacing|xincrement|sampl(?:e|ing)(?:interval|period)")
+_RATE_OR_STEP = re.compile(f"{_RATE.pattern}|{_STEP.pattern}")
+_UNIT = re.compile(r"y?units?")
+_LABELS = re.compile(r"(?:ch|chan|channel|column)?(?:label|name)s?|channels|columns")
+
+
+class Variable(NamedTuple):
+    name: str
+    array: Any  # has a shape and a dtype, and can be sliced
+    attributes: Mapping[str, Any]
+    surroundings: Sequence[Mapping[str, Any]]  # the small values beside it and above it, nearest first
+
+    @property
+    def scopes(self) -> list[Mapping[str, Any]]:
+        return [self.attributes, *self.surroundings]
+
+    @property
+    def time_axis(self) -> int:
+        return int(np.argmax(self.array.shape))
+
+    @property
+    def length(self) -> int:
+        return int(max(self.array.shape))
+
+    @property
+    def width(self) -> int:
+        return int(self.array.size) // self.length
+
+
+def read_variables(
+    file: StoredFile, format: str, variables: Sequence[Variable], options: ReadOptions
+) -> Iterator[Any]:
+    arrays, unfit = [], []
+    for variable in variables:
+        if reason := _fault(variable):
+            unfit.append(LeftOut(variable.name, reason))
+        else:
+            arrays.append(variable)
+    if not arrays:
+        others = ", ".join(f"{quoted(name)} ({reason})" for name, reason in unfit[:8])
+        raise UserError(f"{file.name} holds no signal" + (f", only {others}" if others else ""))
+    arrays.sort(key=lambda variable: -variable.length)
+    choice = choose(file.name, [s for v in arrays for s in _signals(v)], options, with_times=True)
+    used = {id(signal.handle[0]): signal.handle[0] for signal in choice.signals}
+    length = choice.signals[0].handle[0].length
+    check_expansion(
+        file.name, file.size, sum(int(v.array.size) * v.array.dtype.itemsize for v in used.values())
+    )
+    for variable in used.values():
+        if 1 < variable.width > length / 8:
+            warn(
+                f"{quoted(variable.name)} has shape {variable.array.shape}; its longer axis is taken as time"
+            )
+
+    contents = choice.contents(format, "columns", length)
+    origin = quoted(stated_rate(choice.signals[0].handle[0].scopes)[1])
+    yield contents._replace(left_out=[*contents.left_out, *unfit], rate_origin=f"{origin} in the file")
+    step = rows_at_once(len(choice.signals))
+    for start in range(0, length, step):
+        slabs = {key: _slab(variable, start, start + step) for key, variable in used.items()}
+        yield [_column(slabs[id(s.handle[0])], s.handle[1]) for s in choice.signals]
+
+
+@cache
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _fault(variable: Variable) -> str:
+    shape, dtype = variable.array.shape, variable.array.dtype
+    if not shape or variable.array.size < 2:
+        return "a single value"
+    if dtype.kind == "c" or dtype.names in (("real", "imag"), ("r", "i")):
+        return "complex numbers"
+    if dtype.kind not in "biuf" and not (dtype.names and variable.width == 1):
+        return "not numbers"
+    if sum(size > 1 for size in shape) > 2 or variable.width > MAX_CHANNELS:
+        return f"an array of shape {shape}"
+    return ""
+
+
+def _stated(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str]) -> Iterator[tuple[str, Any]]:
+    return (
+        (key, value) for scope in scopes for key, value in scope.items() if pattern.fullmatch(_plain(key))
+    )
+
+
+def stated_rate(scopes: Sequence[Mapping[str, Any]]) -> tuple[float | None, str]:
+    """The rate that the nearest name for a rate or a step gives, and that name."""
+    for key, value in _stated(scopes, _RATE_OR_STEP):
+        if fs := as_rate(value, is_step=bool(_STEP.fullmatch(_plain(key)))):
+            return fs, key
+    return None, ""
+
+
+def _texts(variable: Variable, pattern: re.Pattern[str], count: int) -> list[str] | None:
+    """The nearest list of just so many strings, under such a name."""
+    for _, value in _stated(variable.scopes, pattern):
+        items = np.ravel(np.asarray(value, dtype=object)).tolist()
+        if len(items) == count and all(isinstance(item, str | bytes) for item in items):
+            return [
+                (item if isinstance(item, str) else item.decode(errors="replace")).strip() for item in items
+            ]
+    return None
+
+
+def _signals(variable: Variable) -> Iterator[Signal]:
+    dtype, width = variable.array.dtype, variable.width
+    parts: Sequence[int | str] = range(width)
+    if dtype.names:
+        parts = names = [name for name in dtype.names if dtype[name].kind in "biuf"]
+    elif width == 1:
+        names = [variable.name]
+    else:
+        names = _texts(variable, _LABELS, width) or [f"{variable.name}:{i + 1}" for i in range(width)]
+    units = _texts(variable, _UNIT, len(parts)) or (_texts(variable, _UNIT, 1) or [""]) * len(parts)
+    fs = stated_rate(variable.scopes)[0]
+    for part, name, unit in zip(parts, names, units, strict=True):
+        aliases = [re.split(r"[./]", name)[-1], f"/{name}"]
+        yield Signal(name, (variable, part), fs, variable.length, unit, aliases)
+
+
+def _slab(variable: Variable, start: int, stop: int) -> NDArray[Any]:
+    """Some samples of every column, with netCDF's conventions for gaps and scale."""
+    axis, attributes = variable.time_axis, variable.attributes
+    slab: NDArray[Any] = np.moveaxis(variable.array[(slice(None),) * axis + (slice(start, stop),)], axis, 0)
+    slab = slab.reshape(len(slab), -1)
+    for name in ("_FillValue", "missing_value"):
+        if name in attributes:
+            slab = np.where(np.isin(slab, attributes[name]), np.nan, slab)
+    if "scale_factor" in attributes or "add_offset" in attributes:
+        slab = slab.astype(np.float64) * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
+    return slab
+
+
+def _column(slab: NDArray[Any], part: int | str) -> NDArray[Any]:
+    column = slab[part][:, 0] if isinstance(part, str) else slab[:, part]
+    return np.ascontiguousarray(column, column.dtype.newbyteorder("="))
