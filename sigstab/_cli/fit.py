@@ -7,64 +7,68 @@ import numpy as np
 
 import sigstab
 from sigstab._checks import FloatArray
-from sigstab._cli.options import enforce_nan_policy, estimator_options, read_options
+from sigstab._cli.choices import highest_order, is_at_ceiling
+from sigstab._cli.options import estimator_options, read_options
 from sigstab._cli.outputs import open_output, print_result, refuse_same_file
-from sigstab._cli.pictures import picture_format, save_fit
+from sigstab._cli.pictures import picture_format, picture_range, save_fit
+from sigstab._cli.samples import Samples
 from sigstab._cli.writers import json_object
-from sigstab._estimation.options import AR_ONLY
 from sigstab._limits import MAX_WINDOW
-from sigstab._messages import UserError, listing, printable
+from sigstab._messages import UserError, listing, printable, say
 from sigstab._model.display import status_names
 from sigstab._readers import open_recording
 from sigstab._readers.recording import Recording
-
-_MAX_ORDER = (10, 4)
 
 
 def run(arguments: Namespace) -> None:
     if arguments.order is not None and (arguments.max_order or arguments.criterion):
         raise UserError("--max-order and --criterion go with --order auto")
-    extension = picture_format(arguments.plot) if arguments.plot is not None else ""
+    extension = picture_format(arguments)
     refuse_same_file({"the input": arguments.file, "--plot": arguments.plot})
     with ExitStack() as files:
         recording = files.enter_context(open_recording(arguments.file, read_options(arguments)))
+        samples = Samples(arguments, recording)
+        band = picture_range(arguments, samples)
         picture_file = files.enter_context(open_output(arguments.plot, live=False)) if extension else None
-        x = _read_channel(arguments, recording)
-        model = _fit(arguments, recording, x)
+        x = _read_channel(arguments, samples)
+        model, remark = _fit(arguments, samples, x)
         if picture_file:
-            save_fit(picture_file, extension, recording, x, model)
-    print_result(_as_json(recording, model) if arguments.json else _as_text(arguments, recording, model))
+            save_fit(picture_file, extension, recording, x, model, band, arguments.plot_log)
+    if arguments.json:
+        print_result(_as_json(recording, model))
+        if remark:
+            say(remark)
+    else:
+        print_result(_as_text(arguments, samples, model) + (f"\n{remark}" if remark else ""))
 
 
-def _read_channel(arguments: Namespace, recording: Recording) -> FloatArray:
-    name = recording.source.name
+def _read_channel(arguments: Namespace, samples: Samples) -> FloatArray:
+    recording = samples.recording
     if len(recording.channels) > 1:
         raise UserError(f"fit takes one channel; pick one of {listing(recording.channels)} with --column")
-    blocks, length = [np.empty(0)], 0
-    for block in recording.blocks:
-        enforce_nan_policy(arguments, recording, block, length)
-        blocks.append(block[:, 0])
-        length += len(block)
-        if length > MAX_WINDOW:
-            raise UserError(
-                f"{name} has over {MAX_WINDOW} samples, the most for one model; use sigstab track"
-            )
-    x = np.concatenate(blocks)
+    x = samples.peek(MAX_WINDOW + 1)[:, 0]
+    if len(x) > MAX_WINDOW:
+        raise UserError(
+            f"{recording.source.name} has over {MAX_WINDOW} samples, the most for one model; "
+            "use sigstab track"
+        )
     least = 1 + sum(arguments.order or ())
-    if length < least:
-        raise UserError(f"{name} has {length} samples, but the model needs at least {least}")
+    if len(x) < least:
+        raise UserError(f"{samples.too_few(len(x))}, but the model needs at least {least}")
     return x
 
 
-def _fit(arguments: Namespace, recording: Recording, x: FloatArray) -> sigstab.Estimate:
-    options = estimator_options(arguments, recording)
+def _fit(arguments: Namespace, samples: Samples, x: FloatArray) -> tuple[sigstab.Estimate, str]:
+    """The model, and any remark on the choice of its order."""
+    options = estimator_options(arguments, samples.fs)
     if arguments.order is not None:
-        return sigstab.fit(x, arguments.order, **options)
-    # Leave a short record several samples for each coefficient.
-    room = int(np.isfinite(x).sum()) // 8
-    na, nc = _MAX_ORDER
-    highest = arguments.max_order or (min(na, room), 0 if options.get("method") in AR_ONLY else min(nc, room))
-    return sigstab.select_order(x, highest, criterion=arguments.criterion or "bic", **options).estimate
+        return sigstab.fit(x, arguments.order, **options), ""
+    highest = arguments.max_order or highest_order(int(np.isfinite(x).sum()), options)
+    model = sigstab.select_order(x, highest, criterion=arguments.criterion or "bic", **options).estimate
+    remark = (
+        f"The search stopped at its ceiling, {highest[0]},{highest[1]}; a higher --max-order may fit better."
+    )
+    return model, remark if is_at_ceiling(model.order, highest) else ""
 
 
 def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
@@ -79,12 +83,13 @@ def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
             "fs": model.fs,
             "nobs": model.nobs,
             "status": status_names(model.status),
+            "misfit": model.misfit,
         }
     )
 
 
-def _as_text(arguments: Namespace, recording: Recording, model: sigstab.Estimate) -> str:
+def _as_text(arguments: Namespace, samples: Samples, model: sigstab.Estimate) -> str:
     choice = (
         "" if arguments.order is not None else f", order chosen by {(arguments.criterion or 'bic').upper()}"
     )
-    return f"{printable(recording.describe(model.window))}{choice}\n{model.summary()}"
+    return f"{printable(samples.describe())}{choice}\n{model.summary()}"

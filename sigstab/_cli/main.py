@@ -1,24 +1,27 @@
 """Runs a command, and turns each way that it can end into an exit status."""
 
+import errno
 import os
 import signal
+import stat
 import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from sigstab._cli.outputs import describe_failure
 from sigstab._cli.parser import parse
+from sigstab._launch import INTERRUPTED, stop_at_once
 from sigstab._messages import InputWarning, UserError, say
 
 MISTAKE = 2
-# As a shell reports a death by SIGINT and by SIGPIPE
-INTERRUPTED, PIPE_CLOSED = 130, 141
+PIPE_CLOSED = 141  # as a shell reports a death by SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        with _warnings_as_lines(), _termination_as_interrupt():
+        with _warnings_as_lines(), _signals_as_interrupts():
             arguments = parse(sys.argv[1:] if argv is None else argv)
             if sys.stdout is None:
                 raise UserError("standard output is closed")
@@ -26,13 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        _drop_unwritten_output()
-        return PIPE_CLOSED
     except OSError as error:
+        is_closed_pipe = _is_closed_pipe(error)
         _drop_unwritten_output()
-        place = f"{error.filename}: " if error.filename else ""
-        return _fail(f"{place}{error.strerror or error}")
+        return PIPE_CLOSED if is_closed_pipe else _fail(describe_failure(error))
     except MemoryError:
         return _fail("out of memory; use fewer channels, a shorter window or, for long input, track to CSV")
     except (UserError, ValueError) as error:  # the library checks the estimator's options
@@ -43,6 +43,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _fail(message: str) -> int:
     say(f"error: {message}")
     return MISTAKE
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    if error.errno == errno.EINVAL and not error.filename:
+        with suppress(OSError):
+            return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _drop_unwritten_output() -> None:
@@ -66,13 +74,28 @@ def _warnings_as_lines() -> Iterator[None]:
 
 
 @contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    """Lets `timeout` and service managers stop a live run as Ctrl-C does, keeping its rows."""
+def _signals_as_interrupts() -> Iterator[None]:
+    """Ctrl-C stops a run and keeps its rows. So does SIGTERM, for `timeout` and service managers."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signalled = False
+
+    def interrupt(*_details: object) -> None:
+        nonlocal signalled
+        signalled = True
+        raise KeyboardInterrupt
+
+    before = {signal.SIGTERM: signal.signal(signal.SIGTERM, interrupt)}
+    if signal.getsignal(signal.SIGINT) in (signal.default_int_handler, stop_at_once):
+        before[signal.SIGINT] = signal.signal(signal.SIGINT, interrupt)
     try:
         yield
+    except Exception as error:
+        # A library that is interrupted while it loads may raise anything. A failed write still matters.
+        if signalled and not isinstance(error, OSError):
+            raise KeyboardInterrupt from None
+        raise
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)

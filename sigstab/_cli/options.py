@@ -3,16 +3,14 @@
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
-
-from sigstab._checks import FloatArray
-from sigstab._messages import UserError, quoted
-from sigstab._readers.recording import ReadOptions, Recording
+from sigstab._readers.recording import ReadOptions
 
 _ESTIMATOR_FLAGS = ("method", "nz", "passes", "radius", "stabilizer", "demean", "taper", "nan_policy")
 
 
-def read_options(arguments: Namespace, patience: int | None = None) -> ReadOptions:
+def read_options(
+    arguments: Namespace, patience: int | None = None, seconds: float | None = None
+) -> ReadOptions:
     return ReadOptions(
         format=arguments.format,
         channels=arguments.channels,
@@ -24,20 +22,12 @@ def read_options(arguments: Namespace, patience: int | None = None) -> ReadOptio
         encoding=arguments.encoding,
         skip_rows=arguments.skip_rows,
         missing=arguments.missing,
+        sheet=arguments.sheet,
+        survey=arguments.survey,
         patience=patience,
     )
 
 
-def estimator_options(arguments: Namespace, recording: Recording) -> dict[str, Any]:
+def estimator_options(arguments: Namespace, fs: float) -> dict[str, Any]:
     given = {name: value for name, value in vars(arguments).items() if name in _ESTIMATOR_FLAGS}
-    return {"fs": recording.fs or 1.0, **given}
-
-
-def enforce_nan_policy(arguments: Namespace, recording: Recording, block: FloatArray, offset: int) -> None:
-    """The library would give the gap's place in the block; a user needs its place in the file."""
-    if getattr(arguments, "nan_policy", None) == "raise" and not np.isfinite(block).all():
-        sample, channel = np.argwhere(~np.isfinite(block))[0]
-        raise UserError(
-            f"sample {offset + sample + 1} of channel {quoted(recording.channels[channel])} is missing; "
-            "--nan-policy omit fits around gaps"
-        )
+    return {"fs": fs, **given}

@@ -3,9 +3,9 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import combinations
-from typing import BinaryIO
+from typing import Any, BinaryIO, Self
 
 from sigstab._atomic import atomic_write
 from sigstab._messages import UserError
@@ -29,6 +29,36 @@ def open_output(path: str | None, live: bool) -> Iterator[BinaryIO]:
     else:
         with atomic_write(path) as replacement:
             yield replacement
+
+
+class Outputs:
+    """Several outputs that stand or fall with the run, but not with each other's last step."""
+
+    def __init__(self) -> None:
+        self._open: list[ExitStack] = []
+
+    def open(self, path: str | None, live: bool) -> BinaryIO:
+        self._open.append(ExitStack())
+        return self._open[-1].enter_context(open_output(path, live))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        errors = []
+        for output in reversed(self._open):
+            try:
+                output.__exit__(*failure)
+            except OSError as error:
+                errors.append(error)
+        if len(errors) > 1:
+            raise UserError("; ".join(map(describe_failure, errors)))
+        if errors:
+            raise errors[0]
+
+
+def describe_failure(error: OSError) -> str:
+    return (f"{error.filename}: " if error.filename else "") + str(error.strerror or error)
 
 
 def refuse_same_file(paths: dict[str, str | None]) -> None:

@@ -9,16 +9,20 @@ from typing import NoReturn
 from sigstab import __version__, simd_path
 from sigstab._cli import fit, poly, track, values
 from sigstab._cli.writers import WRITERS
+from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._estimation.options import METHODS
 from sigstab._limits import MAX_CHANNELS
 from sigstab._messages import UserError
 from sigstab._polynomial.rows import STABILIZERS
 from sigstab._readers import FORMATS
+from sigstab._readers.pcm import PCM_FORMATS
 
 _TRACK_EXAMPLES = """\
+  sigstab track eeg.edf --plot eeg.png
   sigstab track speech.wav --order 10,4 --window 32ms --hop 4ms -o speech.csv --plot speech.png
   sigstab track eeg.csv --fs 160 --order 8,2 --window 2s --column O1 O2 --band 8:12
-  arecord -q -f S16_LE -r 16000 | sigstab track - --order 12 --window 32ms
+  sigstab track grid.csv --max-frequency 1.5 --order 10,10 --window 10min --mode 0.2:0.3
+  arecord -q -t raw -f S16_LE -r 16000 | sigstab track - --format s16le --fs 16000 --order 12
 """
 _FIT_EXAMPLES = """\
   sigstab fit sunspots.csv --order auto --plot sunspots.png
@@ -29,6 +33,7 @@ _POLY_EXAMPLES = """\
   sigstab poly 1 -2.5 1 --stabilize reflect --radius 0.99
 """
 _NEGATIVE_NUMBER = re.compile(r"-(?:\.?\d[-+\d.,;eE\]]*|inf|nan)")
+_DASHED_NAME = re.compile(r"-[^-hoq]")  # anything but a flag
 
 
 class _Parser(argparse.ArgumentParser):
@@ -37,17 +42,28 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    # With a space before it, argparse takes -1e-3 for a value and not for a flag.
-    words = [f" {word}" if _NEGATIVE_NUMBER.fullmatch(word) else word for word in argv]
-    arguments = build_parser().parse_args(words)
+    arguments = build_parser().parse_args(_shield_values(argv))
     if getattr(arguments, "file", "") is None:
         arguments.file = _recover_file(arguments)
     return arguments
 
 
+def _shield_values(argv: Sequence[str]) -> list[str]:
+    """With a space before it, argparse takes -1e-3, or the column -12V, for a value and not for a flag."""
+    words, flag = [], ""
+    for word in argv:
+        is_name = flag in ("--column", "--time-column", "--sheet", "--missing") and _DASHED_NAME.match(word)
+        if is_name or _NEGATIVE_NUMBER.fullmatch(word):
+            word = f" {word}"
+        elif word.startswith("-"):
+            flag = word
+        words.append(word)
+    return words
+
+
 def _recover_file(arguments: argparse.Namespace) -> str:
     """In `--column O1 eeg.csv`, the flag has taken the file for one more of its values."""
-    for name in ("column", "band", "missing"):
+    for name in ("column", "band", "mode", "missing"):
         taken: list[str] = getattr(arguments, name, [])
         for word in reversed(taken[1:]):
             if word == "-" or os.path.exists(word):
@@ -79,11 +95,11 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or a new flag could break a script that abbreviates an old one
         )
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, survey=name == "info")
         return command
 
-    summary, usage = "fit every sliding window and write a row for each", "FILE --order NA,NC --window LENGTH"
-    _add_track_flags(add_command("track", track.run, summary, usage, _TRACK_EXAMPLES))
+    summary = "fit every sliding window and write a row for each"
+    _add_track_flags(add_command("track", track.run, summary, "FILE", _TRACK_EXAMPLES))
     _add_fit_flags(add_command("fit", fit.run, "fit one model to a whole record", "FILE", _FIT_EXAMPLES))
     summary = "count a polynomial's zeros against a circle, and mend it"
     _add_poly_flags(add_command("poly", poly.run, summary, "COEFFICIENT ...", _POLY_EXAMPLES))
@@ -92,8 +108,18 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_track_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("--order", type=values.order, required=True, metavar="NA,NC", help="poles and zeros; NA alone for AR")
-    add("--window", type=values.length, required=True, metavar="LENGTH", help="samples, or 32ms, 2s, ...")
+    add(
+        "--order",
+        type=values.order_or_auto,
+        metavar="NA,NC",
+        help="poles and zeros; NA alone for AR (default: auto)",
+    )
+    add(
+        "--window",
+        type=values.length,
+        metavar="LENGTH",
+        help="samples, or 32ms, 2s, ... (default: to suit the signal)",
+    )
     add(
         "--hop",
         type=values.length,
@@ -111,9 +137,18 @@ def _add_track_flags(command: argparse.ArgumentParser) -> None:
         metavar="LOW:HIGH",
         help="add the power in these bands",
     )
-    add("--plot", metavar="PNG", help="draw the spectrogram; .svg and .pdf work too")
+    add(
+        "--mode",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="LOW:HIGH",
+        help="add the strongest mode in each of these bands, with its errors, and the misfit",
+    )
+    _add_picture_flags(add, "the spectrogram")
     add("-q", "--quiet", action="store_true", help="no progress bar and no closing line")
     _add_input_flags(command)
+    _add_decimation_flags(command)
     _add_estimator_flags(command)
 
 
@@ -124,9 +159,29 @@ def _add_fit_flags(command: argparse.ArgumentParser) -> None:
     add("--criterion", choices=("bic", "aic", "aicc"), help="what auto minimises (default: bic)")
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
-    add("--plot", metavar="PNG", help="draw the spectrum, poles and zeros; .svg and .pdf work too")
+    _add_picture_flags(add, "the spectrum, poles and zeros")
     _add_input_flags(command)
+    _add_decimation_flags(command)
     _add_estimator_flags(command)
+
+
+def _add_picture_flags(add: Callable[..., object], subject: str) -> None:
+    add("--plot", metavar="PNG", help=f"draw {subject}; .svg and .pdf work too")
+    add("--plot-range", metavar="LOW:HIGH", help="the frequencies to draw")
+    add("--plot-log", action="store_true", help="draw frequency on a logarithmic axis")
+
+
+def _add_decimation_flags(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("decimation, for a signal that fills only the bottom of its band")
+    add = group.add_mutually_exclusive_group().add_argument
+    add(
+        "--decimate",
+        type=values.integer(1, MAX_FACTOR),
+        default=1,
+        metavar="Q",
+        help="filter, and keep every Qth sample",
+    )
+    add("--max-frequency", type=values.positive, metavar="F", help="decimate as far as leaves 0 to F whole")
 
 
 def _add_poly_flags(command: argparse.ArgumentParser) -> None:
@@ -140,7 +195,9 @@ def _add_poly_flags(command: argparse.ArgumentParser) -> None:
 
 
 def _add_input_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", nargs="?", metavar="FILE", help="audio, .npy or text; - for standard input")
+    command.add_argument(
+        "file", nargs="?", metavar="FILE", help="a recording, in any format below; - for standard input"
+    )
     add = command.add_argument_group("input").add_argument
     add("--fs", type=values.positive, metavar="HZ", help="the sample rate (default: the file's, or else 1)")
     add(
@@ -155,11 +212,13 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
         "--format",
         choices=FORMATS,
         metavar="FORMAT",
-        help="audio, npy, text, or raw PCM: u8, s8, s16le, s24le, s32le, f32le, f64le, u16be, ...",
+        help=f"{', '.join(name for name in FORMATS if name not in PCM_FORMATS)} (default: detected), "
+        "or raw PCM: u8, s8, s16le, s24le, s32le, f32le, f64le, u16be, ...",
     )
     add("--channels", type=values.integer(1, MAX_CHANNELS), metavar="N", help="in raw PCM (default: 1)")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or number (default: the largest)")
 
-    add = command.add_argument_group("text input, where detection needs help").add_argument
+    add = command.add_argument_group("text and tables, where detection needs help").add_argument
     add("--time-column", metavar="NAME", help="the column of times, which gives the rate and is not fitted")
     add("--delimiter", type=values.delimiter, metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")

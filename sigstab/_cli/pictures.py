@@ -1,6 +1,7 @@
 """What --plot draws."""
 
 import warnings
+from argparse import Namespace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -8,26 +9,43 @@ import numpy as np
 
 from sigstab import Estimate, concatenate
 from sigstab._checks import FloatArray
+from sigstab._cli import values
+from sigstab._cli.samples import Samples
 from sigstab._messages import UserError, printable, quoted, require, warn
 from sigstab._readers.recording import Recording
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
     from matplotlib.figure import Figure
 
-MOST_PANELS = 32
+MOST_PANELS = 64
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _KEPT = 4000  # windows of each channel, after thinning; at least half as many
 _COLUMNS = 950  # for a thinned track: few enough that each holds a window that was kept
+_LOG_FREQUENCIES = 8192  # evenly spaced, so a log axis needs many
+_DYNAMIC_RANGE, _LEAST_RANGE, _WHOLE_RANGE = 80.0, 30.0, 600.0  # decibels
 
 
-def picture_format(path: str) -> str:
-    """Checks, before the work starts, that the picture can be drawn."""
+def picture_format(arguments: Namespace) -> str:
+    """Checks, before the work starts, that the picture can be drawn. Empty if none is wanted."""
+    path = arguments.plot
+    if path is None:
+        if arguments.plot_range is not None or arguments.plot_log:
+            raise UserError("--plot-range and --plot-log go with --plot")
+        return ""
     extension = PurePath(path).suffix.lower().lstrip(".")
     if extension not in _FORMATS:
         raise UserError(f"--plot {quoted(path)} must end in .png, .svg, .pdf or .jpg")
     require("matplotlib", "--plot")
     return extension
+
+
+def picture_range(arguments: Namespace, samples: Samples) -> tuple[float, float]:
+    if arguments.plot_range is None:
+        return 0.0, min(arguments.max_frequency or samples.fs, samples.fs / 2)
+    band = values.band(arguments.plot_range, "--plot-range")
+    samples.check_band("--plot-range", *band)
+    return band
 
 
 class Spectrogram:
@@ -36,13 +54,14 @@ class Spectrogram:
     A long track is cut into equal spans, and each keeps its loudest window, so that a brief event shows.
     """
 
-    def __init__(self, recording: Recording, hop: int) -> None:
+    def __init__(self, recording: Recording, hop: int, band: tuple[float, float], is_log: bool) -> None:
         if len(recording.channels) > MOST_PANELS:
             raise UserError(
                 f"--plot draws at most {MOST_PANELS} channels, not {len(recording.channels)}; "
                 "--column picks some"
             )
         self._recording = recording
+        self._band, self._is_log = band, is_log
         self._hop = self._span = hop
         self._kept: list[list[Estimate]] = [[] for _ in recording.channels]
         self._recent: list[Estimate] = []
@@ -71,28 +90,62 @@ class Spectrogram:
         if self._recent:
             self._thin()
         panels = len(self._kept)
-        across = 1 if panels <= 4 else 2
+        across = 1 if panels <= 4 else 2 if panels <= 16 else 4
         down = -(-panels // across)
-        figure = _figure(10 if across == 1 else 16, max(4.5, 2.6 * down))
-        columns = _KEPT if self._span == self._hop else _COLUMNS
-        for i, [track] in enumerate(self._kept):
-            ax = figure.add_subplot(down, across, i + 1)
-            plot.spectrogram(track, ax=ax, title=_title(self._recording, i, track), max_columns=columns)
-            if self._recording.fs is not None:
-                ax.set(xlabel=f"Time ({self._recording.unit})", ylabel=_frequency_label(self._recording))
-                _label_density(figure.axes[-1], self._recording)
+        figure = _figure(10 if across == 1 else 16, max(4.5, (2.6 if across < 4 else 1.6) * down))
+        columns = _KEPT if self._span == self._hop and across == 1 else _COLUMNS // max(across // 2, 1)
+        axes = [figure.add_subplot(down, across, i + 1) for i in range(panels)]
+        for i, (ax, [track]) in enumerate(zip(axes, self._kept, strict=True)):
+            plot.spectrogram(
+                track,
+                ax=ax,
+                title=_title(self._recording, 0, track) if panels == 1 else None,
+                band=self._band,
+                log_frequency=self._is_log,
+                dynamic_range=_WHOLE_RANGE,
+                n=513 if across < 4 else 129,
+                max_columns=columns,
+                colorbar=False,
+            )
+            if panels > 1:
+                ax.set_title(printable(self._recording.channels[i][:40]), parse_math=False, usetex=False)
+            time = "samples" if self._recording.fs is None else self._recording.unit
+            ax.set_xlabel(f"Time ({time})" if i + across >= panels else "")
+            ax.set_ylabel("" if i % across else _frequency_label(self._recording))
+        if panels > 1:
+            figure.suptitle(_title(self._recording, None, track), parse_math=False, usetex=False)
+        if images := [image for ax in axes for image in (*ax.images, *ax.collections)]:
+            _share_colors(images)
+            figure.colorbar(images[0], ax=axes, label=_density_label(self._recording), aspect=20 * down**0.7)
         _save(figure, file, extension)
 
 
-def save_fit(file: BinaryIO, extension: str, recording: Recording, x: FloatArray, model: Estimate) -> None:
+def _share_colors(images: list["ScalarMappable"]) -> None:
+    """One scale for all, which reaches far enough down that the faintest channel is not black."""
+    bottoms, tops = np.transpose([image.get_clim() for image in images])
+    bottom = max(bottoms.min(), min(tops.max() - _DYNAMIC_RANGE, tops.min() - _LEAST_RANGE))
+    for image in images:
+        image.set_clim(bottom, tops.max())
+
+
+def save_fit(
+    file: BinaryIO,
+    extension: str,
+    recording: Recording,
+    x: FloatArray,
+    model: Estimate,
+    band: tuple[float, float],
+    is_log: bool,
+) -> None:
     from sigstab import plot
+    from sigstab._plot.tracks import above_zero
 
     figure = _figure(11, 4.5)
     left, right = figure.subplots(1, 2, width_ratios=(2, 1))
-    plot.spectrum(model, x, ax=left, title=_title(recording, 0, model))
-    if recording.fs is not None:
-        left.set_xlabel(_frequency_label(recording))
-        _label_density(left, recording)
+    band, n = (above_zero(band, model), _LOG_FREQUENCIES) if is_log else (band, 1025)
+    plot.spectrum(model, x, ax=left, title=_title(recording, 0, model), band=band, n=n)
+    left.set(xscale="log" if is_log else "linear", xlim=band)
+    left.set(xlabel=_frequency_label(recording), ylabel=_density_label(recording))
     plot.poles_zeros(model, ax=right)
     _save(figure, file, extension)
 
@@ -104,9 +157,9 @@ def _figure(width: float, height: float) -> "Figure":
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
 
 
-def _title(recording: Recording, channel: int, model: Estimate) -> str:
+def _title(recording: Recording, channel: int | None, model: Estimate) -> str:
     name = PurePath(recording.source.name).name[:60]
-    if recording.channels != ["1"]:
+    if channel is not None and recording.channels != ["1"]:
         name += f": {recording.channels[channel][:40]}"
     return printable(f"{name}, ARMA({model.order[0]},{model.order[1]})")
 
@@ -115,9 +168,11 @@ def _frequency_label(recording: Recording) -> str:
     return f"Frequency ({'Hz' if recording.unit == 's' else f'cycles/{recording.unit}'})"
 
 
-def _label_density(ax: "Axes", recording: Recording) -> None:
+def _density_label(recording: Recording) -> str:
     per = "/Hz" if recording.unit == "s" else f" per cycle/{recording.unit}"
-    ax.set_ylabel(f"Density (dB re 1 unit²{per})")
+    units = set(recording.units)
+    unit = printable(units.pop()[:20]).replace("$", r"\$") if len(units) == 1 else ""
+    return f"Density (dB re 1 {(unit if unit.isalpha() else f'({unit})') if unit else 'unit'}²{per})"
 
 
 def _save(figure: "Figure", file: BinaryIO, extension: str) -> None:

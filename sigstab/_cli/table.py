@@ -12,9 +12,13 @@ from sigstab._cli.values import Band
 # Every column has shape (windows, channels); ar and ma have the coefficients after that.
 Table: TypeAlias = dict[str, NDArray[Any]]
 
+_MODE_FIELDS = ("frequency", "damping", "power")
+_ERROR_FIELDS = ("frequency_stderr", "damping_stderr")
 
-def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band]) -> Table:
-    return {
+
+def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band], modes: Sequence[Band]) -> Table:
+    """Programs count on the columns' places, so new ones go at the end."""
+    table = {
         "time": track.time,
         "channel": np.broadcast_to(np.array(channels), track.shape),
         "ar": track.ar,
@@ -24,8 +28,16 @@ def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band]) ->
         "nobs": track.nobs,
         "status": track.status,
         **_dominant_mode(track),
-        **{band.column: track.band_power(*band) for band in bands},
+        **{f"band_{band.label}": track.band_power(*band) for band in bands},
     }
+    for band in modes:
+        mode = track.strongest_mode(*band)
+        table |= {
+            f"mode_{band.label}_{field}": getattr(mode, field) for field in _MODE_FIELDS + _ERROR_FIELDS
+        }
+    if modes:
+        table["misfit"] = track.misfit
+    return table
 
 
 def _dominant_mode(track: Estimate) -> Table:

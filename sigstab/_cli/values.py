@@ -8,8 +8,8 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from sigstab._cli.samples import Samples
 from sigstab._messages import UserError, quoted
-from sigstab._readers.recording import Recording
 from sigstab._readers.text.cells import SPACES
 
 _SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
@@ -34,12 +34,12 @@ class Length(NamedTuple):
             return int(self.amount)
         return None if fs is None else round(min(self.amount * fs, 1e18))
 
-    def samples(self, recording: Recording, flag: str) -> int:
-        samples = self.at_rate(recording.fs if recording.unit == "s" else None)
+    def samples(self, given: Samples, flag: str) -> int:
+        samples = self.at_rate(given.fs if given.recording.unit == "s" else None)
         if samples is None:
             raise UserError(f"{flag} {self.text} needs the rate in Hz; pass --fs, or a number of samples")
         if samples < 1:
-            raise UserError(f"{flag} {self.text} is less than one sample at {recording.fs:g} Hz")
+            raise UserError(f"{flag} {self.text} is less than one sample at {given.fs:g} Hz")
         return samples
 
 
@@ -56,15 +56,15 @@ class Band(NamedTuple):
     high: float
 
     @property
-    def column(self) -> str:
-        return f"band_{self.low:.15g}_{self.high:.15g}"
+    def label(self) -> str:
+        return f"{self.low:.15g}_{self.high:.15g}"
 
 
-def band(text: str) -> Band:
+def band(text: str, flag: str) -> Band:
     low, _, high = text.partition(":")
     edges = Band(_float(low), _float(high))
     if not 0 <= edges.low < edges.high < math.inf:
-        raise UserError(f"--band takes LOW:HIGH with 0 <= LOW < HIGH, such as 8:12; got {quoted(text)}")
+        raise UserError(f"{flag} takes LOW:HIGH with 0 <= LOW < HIGH, such as 8:12; got {quoted(text)}")
     return edges
 
 

@@ -3,21 +3,26 @@
 import io
 import json
 import math
+import os
 import re
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from itertools import groupby
 from pathlib import PurePath
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sigstab import Estimate, concatenate
+from sigstab._atomic import named_descriptor
+from sigstab._cli.numerals import spell_rows
 from sigstab._cli.table import Table
 from sigstab._messages import UserError, quoted
 from sigstab._model.display import status_names
 
+_WORDS, _LISTS = ("channel", "status"), ("ar", "ma")
 _EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".npz": "npz"}
 # What a spreadsheet would run as a formula, or rewrite as a number or a date
 _NOT_TEXT = re.compile(r"[=+\-@\uff1d\uff0b\uff0d\uff20]|(?!(?:0|[1-9]\d{0,8})$)\d[\d.,/:eE +\-%]*$")
@@ -36,8 +41,8 @@ class Writer(ABC):
     def finish(self) -> None:
         self._file.flush()
 
-    def _send(self, lines: list[str]) -> None:
-        self._file.write("".join(f"{line}\n" for line in lines).encode())
+    def _send(self, lines: list[bytes]) -> None:
+        self._file.write(b"\n".join([*lines, b""]))
         self._file.flush()
 
 
@@ -45,22 +50,34 @@ class CsvWriter(Writer):
     _has_header = False
 
     def write(self, track: Estimate, table: Table) -> None:
-        columns = dict(self._columns(table))
-        header = [] if self._has_header else [",".join(columns)]
+        header = [] if self._has_header else [",".join(self._names(table)).encode()]
         self._has_header = True
-        self._send(header + [",".join(row) for row in zip(*columns.values(), strict=True)])
+        self._send([*header, *map(b",".join, zip(*self._cells(table), strict=True))])
 
-    def _columns(self, table: Table) -> Iterator[tuple[str, list[str]]]:
+    def _names(self, table: Table) -> Iterator[str]:
         for name, values in table.items():
-            if name in ("ar", "ma"):
-                letter = "a" if name == "ar" else "c"
-                for lag in range(1, values.shape[-1]):
-                    yield f"{letter}{lag}", list(map(repr, values[..., lag].ravel().tolist()))
-            elif name in ("channel", "status"):
-                spell = cache(spreadsheet_text if name == "channel" else status_names)
-                yield name, list(map(spell, values.ravel().tolist()))
+            letter = {"ar": "a", "ma": "c"}.get(name)
+            yield from (f"{letter}{lag}" for lag in range(1, values.shape[-1])) if letter else [name]
+
+    def _cells(self, table: Table) -> Iterator[list[bytes]]:
+        """For each run of neighbouring columns of one kind, its text in every row."""
+        for kind, names in groupby(table, lambda name: name if name in _WORDS else table[name].dtype.kind):
+            if kind in _WORDS:
+                yield _spell_words(kind, table[kind], spreadsheet_text if kind == "channel" else status_names)
             else:
-                yield name, ["" if math.isnan(value) else repr(value) for value in values.ravel().tolist()]
+                yield spell_rows(np.hstack([_as_rows(table[name])[:, name in _LISTS :] for name in names]))
+
+
+def _as_rows(values: NDArray[Any]) -> NDArray[Any]:
+    return values.reshape(values.shape[0] * values.shape[1], -1)
+
+
+def _spell_words(name: str, values: NDArray[Any], spell: Callable[[Any], str]) -> list[bytes]:
+    if name == "channel":  # the same in every window
+        return [spell(channel).encode() for channel in values[0].tolist()] * len(values)
+    flags = values.ravel().tolist()
+    spellings = {status: spell(status).encode() for status in set(flags)}
+    return [spellings[status] for status in flags]
 
 
 def spreadsheet_text(name: str) -> str:
@@ -73,10 +90,17 @@ def spreadsheet_text(name: str) -> str:
 
 class JsonLinesWriter(Writer):
     def write(self, track: Estimate, table: Table) -> None:
-        columns = {name: values.reshape(-1, *values.shape[2:]).tolist() for name, values in table.items()}
-        columns["status"] = list(map(cache(status_names), columns["status"]))
-        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        self._send([json_object(row) for row in rows])
+        fields = (f'"{name}": [%b]' if name in _LISTS else f'"{name}": %b' for name in table)
+        template = f"{{{', '.join(fields)}}}".encode()
+        columns = [self._cells(name, values) for name, values in table.items()]
+        self._send([template % row for row in zip(*columns, strict=True)])
+
+    def _cells(self, name: str, values: NDArray[Any]) -> list[bytes]:
+        if name == "status":
+            return _spell_words(name, values, lambda status: json.dumps(status_names(status)))
+        if name == "channel":
+            return _spell_words(name, values, json.dumps)
+        return spell_rows(_as_rows(values), as_json=True)
 
 
 def json_object(fields: dict[str, Any]) -> str:
@@ -117,6 +141,8 @@ def choose_writer(path: str | None, name: str | None) -> type[Writer]:
     if name or path is None:
         return WRITERS[name or "csv"]
     extension = PurePath(path).suffix.lower()
+    if not extension and (named_descriptor(path) is not None or path == os.devnull):
+        return CsvWriter
     if extension not in _EXTENSIONS:
         raise UserError(f"-o {quoted(path)} must end in .csv, .jsonl or .npz, or come with --output-format")
     return WRITERS[_EXTENSIONS[extension]]

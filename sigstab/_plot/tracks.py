@@ -1,7 +1,10 @@
 """The spectrogram of a track."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 
 from sigstab._checks import FloatArray, as_flag, as_integer, as_positive
 from sigstab._model.arrays import batches
@@ -29,8 +32,11 @@ def spectrogram(
     max_columns: int = 2000,
     cmap: str = "magma",
     colorbar: bool = True,
+    log_frequency: bool = False,
 ) -> Axes:
     """Draw the spectral density of each window of a track against time.
+
+    A track of a constant signal, or of no samples, has no spectrum, and is labelled as such.
 
     Parameters
     ----------
@@ -53,6 +59,8 @@ def spectrogram(
         A matplotlib colour map. Times that the track skips are left blank.
     colorbar : bool
         Whether to add the colour scale.
+    log_frequency : bool
+        Whether the frequency axis is logarithmic. A band from 0 then starts at one cycle a window.
 
     Returns
     -------
@@ -70,27 +78,51 @@ def spectrogram(
     low, high = as_band(band, track.fs)
     dynamic_range = as_positive(dynamic_range, "dynamic_range")
     colorbar = as_flag(colorbar, "colorbar")
-    edges = np.linspace(low, high, as_integer(n, "n", 1, MAX_PIXELS) + 1)
+    if log_frequency := as_flag(log_frequency, "log_frequency"):
+        low, high = above_zero((low, high), track)
+    edges = (np.geomspace if log_frequency else np.linspace)(low, high, as_integer(n, "n", 1, MAX_PIXELS) + 1)
     max_columns = as_integer(max_columns, "max_columns", 1, MAX_PIXELS)
     density, start, stop = _pooled_density(track, (edges[:-1] + edges[1:]) / 2, max_columns)
 
-    levels = decibels(density)
-    bottom, top = color_limits(levels, dynamic_range)
     ax = prepare(ax, title, time_label(track.fs), frequency_label(track.fs))
-    image = ax.imshow(
-        levels.clip(bottom, top).T,
-        origin="lower",
-        aspect="auto",
-        extent=(start, stop, low, high),
-        cmap=cmap,
-        vmin=bottom,
-        vmax=top,
-        # Resampling colours instead would take four floats a pixel.
-        interpolation_stage="data",
-    )
+    if log_frequency:
+        ax.set_yscale("log")
+    if not (density > 0).any():
+        ax.set(xlim=(start, stop), ylim=(low, high))
+        ax.text(0.5, 0.5, _why_blank(track), transform=ax.transAxes, ha="center", va="center")
+        return ax
+
+    levels = decibels(density).T
+    bottom, top = color_limits(levels, dynamic_range)
+    levels = levels.clip(top - dynamic_range, top)
+    colors: dict[str, Any] = {"cmap": cmap, "vmin": bottom, "vmax": top}
+    image: ScalarMappable
+    if log_frequency:
+        image = ax.pcolormesh(
+            np.linspace(start, stop, len(density) + 1), edges, levels, rasterized=True, **colors
+        )
+    else:
+        # Resampling colours instead of data would take four floats a pixel.
+        extent = (start, stop, low, high)
+        image = ax.imshow(
+            levels, origin="lower", aspect="auto", extent=extent, interpolation_stage="data", **colors
+        )
     if colorbar:
         ax.figure.colorbar(image, ax=ax, label=density_label(track.fs))
     return ax
+
+
+def above_zero(band: tuple[float, float], estimate: Estimate) -> tuple[float, float]:
+    """A band for a logarithmic axis: one from 0 starts at a cycle a window, and spans at least a decade."""
+    low, high = band
+    return low or min(estimate.fs / estimate.window, high / 10), high
+
+
+def _why_blank(track: Estimate) -> str:
+    levels = track.mean[track.nobs > 0]
+    if not levels.size:
+        return "no samples"
+    return f"constant at {levels[0]:.6g}" if levels.min() == levels.max() else "constant in every window"
 
 
 def _pooled_density(track: Estimate, f: FloatArray, max_columns: int) -> tuple[FloatArray, float, float]:

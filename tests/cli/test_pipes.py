@@ -1,10 +1,13 @@
 """Live input, and the ways that a run is cut off."""
 
 import contextlib
+import errno
+import io
 import json
 import os
 import signal
 import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -12,7 +15,7 @@ import pytest
 
 import sigstab
 from reference.reading import Pipe
-from reference.running import COMMAND, run, succeed, table
+from reference.running import COMMAND, refusal, run, succeed, table
 from reference.signals import SPEECH, speech
 from sigstab._cli import progress
 from sigstab._cli.main import main
@@ -139,3 +142,99 @@ def test_only_a_terminal_gets_a_progress_bar(tmp_path, monkeypatch, capsys, term
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     assert main(["track", str(SPEECH), *LIVE[2:], "-o", str(tmp_path / "x.csv"), *flags]) == 0
     assert ("%|" in capsys.readouterr().err) == shown
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_output_to_a_descriptor_appends_to_a_log(tmp_path, name):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    with log.open("ab") as file:
+        words = [*COMMAND, "track", SPEECH, "--order", "2", "--window", "4s", "-q", "-o", name]
+        subprocess.run(words, stdout=file, check=True)
+    assert [line[:7] for line in log.read_text().splitlines()] == ["earlier", "time,ch", "2.0,1,-"]
+
+
+@pytest.mark.parametrize("locked", [["a.csv"], ["a.png"], ["a.csv", "a.png"]])
+def test_an_output_that_cannot_be_replaced_is_kept_and_named(tmp_path, monkeypatch, locked):
+    def replace(draft, target):
+        if os.path.basename(target) in locked:
+            raise PermissionError(errno.EACCES, "Access is denied", draft, None, target)
+        os.rename(draft, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    for name in locked:
+        (tmp_path / name).write_text("old")
+    flags = ("--order", 2, "--window", "1s", "-o", tmp_path / "a.csv", "--plot", tmp_path / "a.png")
+    line = refusal("track", SPEECH, *flags)
+    assert [(tmp_path / name).read_text() for name in locked] == ["old"] * len(locked)
+    rows, picture = sorted(
+        (path for path in tmp_path.iterdir() if path.name not in locked), key=lambda p: p.suffix
+    )
+    assert len(table(rows.read_text())) == 13
+    assert picture.read_bytes().endswith(b"IEND\xaeB`\x82")
+    assert sum(f"kept in {path}" in line for path in (rows, picture)) == len(locked)
+
+
+class WindowsPipe(io.FileIO):
+    """It claims to be seekable, and fails with EINVAL once its reader has gone."""
+
+    def seekable(self):
+        return True
+
+    def seek(self, *_):
+        return 0
+
+    def tell(self):
+        return 0
+
+    def write(self, data):
+        if not hasattr(self, "failed"):
+            self.failed = True
+            raise OSError(errno.EINVAL, "Invalid argument")
+        return len(data)
+
+
+def test_a_pipe_as_windows_has_it(monkeypatch, capsys):
+    (incoming, feed), (drain, outgoing) = os.pipe(), os.pipe()
+    os.write(feed, PCM[:100].tobytes())
+    with (
+        io.TextIOWrapper(io.BufferedReader(WindowsPipe(incoming))) as stdin,
+        io.TextIOWrapper(io.BufferedWriter(WindowsPipe(outgoing, "w"))) as stdout,
+        open(feed, "wb"),
+        open(drain, "rb"),
+        monkeypatch.context() as patch,
+    ):
+        patch.setattr("sys.stdin", stdin)
+        patch.setattr("sys.stdout", stdout)
+        assert main([*LIVE, *RAW]) == 141
+    assert capsys.readouterr().err == ""
+
+
+CTRL_C_AT_IMPORT = """
+import signal, sys
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("as a compiled module reports it") from None
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+"""
+
+
+@pytest.mark.parametrize(
+    ("start", "module", "status"),
+    [("-m", "numpy", 130), ("sigstab", "numpy", 130), ("-m", "soundfile", 130), ("program.py", "numpy", 1)],
+)
+def test_ctrl_c_while_importing_is_quiet_for_the_command_alone(tmp_path, start, module, status):
+    (tmp_path / "sitecustomize.py").write_text(CTRL_C_AT_IMPORT.format(module=module))
+    (tmp_path / start).write_text("from sigstab._cli.main import main\nraise SystemExit(main())")
+    command = COMMAND if start == "-m" else (sys.executable, tmp_path / start)
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    result = subprocess.run([*command, "track", SPEECH], env=env, capture_output=True, check=False)
+    assert (result.returncode, result.stdout, b"Traceback" in result.stderr) == (status, b"", status == 1)

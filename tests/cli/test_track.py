@@ -15,7 +15,7 @@ from reference.promises import assert_identical
 from reference.reading import Pipe
 from reference.running import refusal, run, succeed, table
 from reference.signals import DATA, EXAMPLE_2, SPEECH, simulate, speech
-from sigstab._cli import pictures
+from sigstab._cli import numerals, pictures
 
 X = simulate(EXAMPLE_2, 8000, np.random.default_rng(0)).reshape(8, -1).T
 NAMES = ["Fp1", "Fz", "C3", "Cz", "C4", "Pz", "O1", "O2"]
@@ -212,3 +212,26 @@ def test_a_long_track_is_thinned_but_a_brief_event_shows(tmp_path, monkeypatch):
     (track,) = drawn
     assert 50 <= len(track) <= 100
     assert track.end[track.sigma2.argmax()] == 9008
+
+
+def test_a_column_whose_name_starts_with_a_minus(tmp_path):
+    np.savetxt(tmp_path / "x.csv", X[:200, :3], delimiter=",", header="+5V,-12V,-Vin", comments="")
+    rows = table(succeed("track", tmp_path / "x.csv", "--column", "-Vin", "-12V", "-q", *SMALL))
+    assert_rows_hold(rows, sigstab.sliding_fit(X[:200, [2, 1]], (4, 2), 200, 100))
+
+
+@pytest.mark.parametrize("has_orjson", [True, False])
+def test_every_float_reads_back_to_its_bits(monkeypatch, has_orjson):
+    if not has_orjson:
+        monkeypatch.setattr(numerals, "_fast_encoder", lambda: None)
+    values = np.frombuffer(np.random.default_rng(0).bytes(80_000))
+    edges = [0.0, -0.0, 5e-324, 2.0**-1022, np.finfo(float).max, 1e-5, 1e16, 1e23, 0.1]
+    values = np.r_[edges, values[np.isfinite(values)]][:9000].reshape(-1, 9)
+    cells = [[float(cell) for cell in row.split(b",")] for row in numerals.spell_rows(values)]
+    lists = [json.loads(b"[%b]" % row) for row in numerals.spell_rows(values, as_json=True)]
+    assert np.array(cells).tobytes() == np.array(lists).tobytes() == values.tobytes()
+
+    odd = np.array([[np.nan, 1.0], [np.inf, -np.inf]])
+    assert numerals.spell_rows(odd) == [b",1.0", b"inf,-inf"]
+    assert numerals.spell_rows(odd[:1, :1]) == [b""]
+    assert numerals.spell_rows(odd, as_json=True) == [b"null, 1.0", b"null, null"]

@@ -1,0 +1,98 @@
+"""The samples that the estimator is given: a recording's, checked for gaps and decimated on request."""
+
+import copy
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from sigstab import Decimator, Estimate
+from sigstab._checks import FloatArray
+from sigstab._estimation.decimation import MAX_FACTOR
+from sigstab._messages import UserError, count, quoted
+from sigstab._model.arrays import read_only
+from sigstab._readers.recording import Recording
+
+_FLAT_SHARE = 0.75  # of the decimated band, which the filter leaves as it was
+
+
+class Samples:
+    def __init__(self, arguments: Namespace, recording: Recording) -> None:
+        self.recording = recording
+        self.factor = decimation_factor(arguments, recording.fs or 1.0)
+        # With no known rate, times and frequencies still count the recording's own samples.
+        self.fs = (recording.fs or 1.0) / self.factor
+        self.taken = 0  # from the recording
+        self._refuses_gaps = getattr(arguments, "nan_policy", None) == "raise"
+        self._decimator = (
+            Decimator(self.factor, channels=len(recording.channels)) if self.factor > 1 else None
+        )
+        self.blocks = self._prepare()
+
+    def _prepare(self) -> Iterator[FloatArray]:
+        for block in self.recording.blocks:
+            # The library would give the gap's place in the block; a user needs its place in the file.
+            if self._refuses_gaps and not np.isfinite(block).all():
+                sample, channel = np.argwhere(~np.isfinite(block))[0]
+                raise UserError(
+                    f"sample {self.taken + sample + 1} of channel {quoted(self.recording.channels[channel])} "
+                    "is missing; --nan-policy omit fits around gaps"
+                )
+            self.taken += len(block)
+            yield self._decimator.process(block) if self._decimator else block
+
+    def peek(self, length: int) -> FloatArray:
+        """The next samples, or fewer at the end, which stay to be read."""
+        blocks, held = [np.empty((0, len(self.recording.channels)))], 0
+        while held < length and (block := next(self.blocks, None)) is not None:
+            blocks.append(block)
+            held += len(block)
+        head = np.concatenate(blocks)
+        self.blocks = chain([head], self.blocks)
+        return head[:length]
+
+    def on_time(self, track: Estimate) -> Estimate:
+        """The track, counted from the recording's first sample and not from the decimator's first output."""
+        if not self._decimator:
+            return track
+        moved = copy.copy(track)
+        moved._end = read_only(track._end + self._decimator.delay // self.factor)
+        return moved
+
+    def describe(self) -> str:
+        text = self.recording.describe(self.taken)
+        if self.factor > 1:
+            text += f", decimated by {self.factor}"
+            if self.recording.fs:
+                text += f" to {self.fs:.10g} {self.recording.frequency_unit}"
+        return text
+
+    def too_few(self, left: int) -> str:
+        """The start of a complaint about the number of samples."""
+        text = f"{self.recording.source.name} has {count(self.taken, 'sample')}"
+        return text + (f", {left} after decimating by {self.factor}" if self.factor > 1 else "")
+
+    def check_band(self, flag: str, low: float, high: float) -> None:
+        if high > self.fs / 2:
+            remedy = "decimate less" if self.factor > 1 else "give the rate with --fs"
+            raise UserError(
+                f"{flag} {low:g}:{high:g} goes above half the sample rate, {self.fs / 2:g}; "
+                f"lower it, or {remedy}"
+            )
+
+
+def decimation_factor(arguments: Namespace, fs: float) -> int:
+    highest = arguments.max_frequency
+    if highest is None:
+        return int(arguments.decimate)
+    if highest > fs / 2:
+        raise UserError(
+            f"--max-frequency {highest:g} is above half the sample rate, {fs / 2:g}; "
+            "lower it, or give the rate with --fs"
+        )
+    factor = _FLAT_SHARE * fs / (2 * highest)
+    if factor >= MAX_FACTOR + 1:
+        raise UserError(f"--max-frequency {highest:g} would decimate by more than the limit, {MAX_FACTOR}")
+    return max(1, math.floor(factor * (1 + 1e-12)))

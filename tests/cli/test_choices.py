@@ -1,0 +1,143 @@
+"""What `track` and `fit` choose, and the flags for decimation and modes."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import signal
+
+import sigstab
+from reference.reading import Pipe
+from reference.running import refusal, run, succeed, table
+from reference.signals import SPEECH, speech
+
+
+def resonance(frequency, damping, fs, length, seed=0):
+    pole = np.exp(2 * np.pi * frequency / fs * complex(-damping / np.sqrt(1 - damping**2), 1))
+    x = signal.lfilter(
+        [1], np.poly([pole, pole.conjugate()]), np.random.default_rng(seed).normal(size=length)
+    )
+    return x / x.std()
+
+
+@pytest.fixture
+def stored(tmp_path):
+    def store(x):
+        np.save(tmp_path / "x.npy", x)
+        return tmp_path / "x.npy"
+
+    return store
+
+
+def chosen(*words):
+    """The flags that the run says it chose, and its rows."""
+    status, out, err = run("track", *words)
+    assert status == 0, err
+    return re.findall(r"--order \S+(?<!;)|--window \d+", err.splitlines()[0]), out
+
+
+def test_no_flags_finds_the_true_order_and_says_how_to_repeat_the_run(stored):
+    path = stored(resonance(10, 0.05, 100, 20_000))
+    flags, rows = chosen(path, "--fs", 100)
+    assert flags == ["--order 2,0", "--window 512"]
+    assert rows == succeed("track", path, "--fs", 100, *" ".join(flags).split())
+    assert chosen(path, "--order", "3,1")[0] == ["--window 512"]
+    assert chosen(path, "--window", 300, "--order", "auto")[0] == ["--order 2,0"]
+
+
+def test_speech_gets_32_ms_and_a_slow_mode_gets_ten_cycles(stored):
+    assert chosen(SPEECH)[0][1] == "--window 512"
+    assert chosen(SPEECH, "--fs", 48_000)[0][1] == "--window 1536"
+    assert chosen(stored(resonance(0.2, 0.05, 30, 40_000)), "--fs", 30)[0][1] == "--window 2048"
+
+
+@pytest.mark.parametrize("length", [2, 3, 9, 40, 300])
+@pytest.mark.parametrize("scale", [0, np.nan, 1, 1e150])
+def test_no_flags_on_short_and_empty_records(stored, length, scale):
+    rows = table(chosen(stored(scale * resonance(10, 0.05, 100, length)))[1])
+    assert len(rows) >= (4 if length == 300 else 1)
+
+
+def test_no_flags_awaits_only_one_window_of_live_input(tmp_path):
+    seen, output = [], tmp_path / "live.csv"
+    data = speech()[20_000:20_512].astype("<i2").tobytes()
+    with Pipe(data, 100, lambda: seen.append(output.read_text())).as_stdin():
+        assert chosen("-", "--format", "s16le", "-o", output)[0] == ["--order 10,4", "--window 512"]
+    assert len(table(seen[0])) == 1
+
+
+def test_a_search_says_when_it_stops_at_its_ceiling(stored):
+    path = stored(resonance(10, 0.05, 100, 4000) + resonance(30, 0.02, 100, 4000, seed=1))
+    assert "ceiling, 3,0" in succeed("fit", path, "--max-order", 3)
+    assert "ceiling, 3,0" in run("fit", path, "--max-order", 3, "--json").err
+    assert "ceiling" not in succeed("fit", path)
+    assert (
+        "ceiling" in run("track", stored(np.diff(resonance(10, 0.05, 100, 9000), 3)), "--method", "burg").err
+    )
+
+
+def test_fit_says_when_the_order_is_too_low(stored):
+    path = stored(resonance(10, 0.05, 100, 4000) + resonance(30, 0.02, 100, 4000, seed=1))
+    assert "Try a higher order" in succeed("fit", path, "--order", "2,1")
+    assert "Try a higher order" not in succeed("fit", path, "--order", "4,2")
+    assert json.loads(succeed("fit", path, "--order", "2,1", "--json"))["misfit"] > 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "fs"), [("--fs 50 --decimate 5", 50), ("--fs 50 --max-frequency 3.5", 50), ("--decimate 5", 1)]
+)
+def test_decimation_keeps_time_and_frequency(stored, tmp_path, flags, fs):
+    """The signal is its own clock: a window's mean is the index of its middle sample."""
+    index = np.arange(6000.0)
+    path = stored(np.column_stack([index, np.sin(2 * np.pi * index / 40) + np.sin(2 * index)]))
+    words = ("track", path, "--order", 2, "--window", 200, *flags.split())
+    rows = table(succeed(*words))
+    clock, tone = rows[::2], rows[1::2]
+    # A window's centre lies half a sample after its middle one, decimated or not.
+    assert_allclose(clock.time * fs, clock["mean"] + 5 / 2, atol=1e-6)
+    assert_allclose(tone.mode_frequency, fs / 40, rtol=5e-3)
+    succeed(*words, "-o", tmp_path / "x.npz")
+    assert_array_equal(sigstab.load(tmp_path / "x.npz").time.ravel(), rows.time)
+
+
+def test_durations_and_fit_follow_the_decimated_rate(stored):
+    x = resonance(1, 0.05, 50, 20_000)
+    flags = (stored(x), "--fs", 50, "--decimate", 10, "--order", 2)
+    assert set(table(succeed("track", *flags, "--window", "60s")).nobs) == {300}
+    report = json.loads(succeed("fit", *flags, "--json"))
+    assert (report["fs"], report["ar"]) == (5, sigstab.fit(sigstab.decimate(x, 10), 2).ar.tolist())
+
+
+def test_mode_appends_the_strongest_in_each_band_with_its_errors(stored):
+    path = stored(resonance(10, 0.04, 100, 60_000) + 0.5 * resonance(30, 0.02, 100, 60_000, seed=1))
+    words = ("track", path, "--fs", 100, "--order", "4,2", "--window", 1500, "--hop", 1500, "--band", "1:2")
+    before, rows = table(succeed(*words)), table(succeed(*words, "--mode", "5:15", "25:35", "45:50"))
+    assert rows.iloc[:, : before.shape[1]].equals(before)
+    assert (rows.shape[1] - before.shape[1], rows.columns[-1]) == (16, "misfit")
+    for band, truths in (("5_15", (10, 0.04)), ("25_35", (30, 0.02))):
+        for field, truth in zip(("frequency", "damping"), truths, strict=True):
+            scores = (rows[f"mode_{band}_{field}"] - truth) / rows[f"mode_{band}_{field}_stderr"]
+            assert 0.7 < np.sqrt(np.mean(scores**2)) < 1.4
+    assert rows.filter(like="mode_45_50").isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--decimate 0", "--decimate"),
+        ("--decimate 2.5", "whole number"),
+        ("--decimate 5000", "64000 samples, 0 after decimating by 5000"),
+        ("--decimate 2 --max-frequency 9", "not allowed with"),
+        ("--max-frequency 9000", "above half the sample rate"),
+        ("--max-frequency 1e-300", "more than the limit"),
+        ("--decimate 4 --band 0:3000", "2000; lower it, or decimate less"),
+        ("--mode 9:8", "--mode takes LOW:HIGH"),
+        ("--mode 0:9000", "--mode 0:9000 goes above"),
+        ("--mode 1:2 --order 1,3", "pair of poles"),
+        ("--plot-log", "go with --plot"),
+    ],
+)
+def test_mistakes(flags, message):
+    assert message in refusal("track", SPEECH, *flags.split())
