@@ -6,10 +6,6 @@ from sigstab._model.estimate import Estimate
 
 def fit_whole(signal: FloatArray, options: Options) -> Estimate: ...
 
-class SharedWindow:
-    def __init__(self, samples: FloatArray, options: Options) -> None: ...
-    def fit(self, options: Options) -> Estimate: ...
-
 class Track:
     result: Estimate
     count: int

@@ -9,12 +9,11 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.fit.pipeline cimport Estimator, estimate, fit_window, reserve_estimator
+from sigstab._kernels.fit.pipeline cimport Estimator, estimate, reserve_estimator
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.stream.records cimport Records, write_record
 from sigstab._kernels.stream.stream cimport Block, Stream, seek
 from sigstab._kernels.window.sliding_sums cimport Span
-from sigstab._kernels.window.window cimport load_window
 
 cnp.import_array()
 
@@ -56,36 +55,6 @@ def fit_whole(cnp.ndarray signal, options):
             write_record(&records, channel, &estimator.model, span.length)
         raise_if_interrupted(&watcher)
     return result
-
-
-cdef class SharedWindow:
-    """One contiguous channel, summed once for its highest order and then fitted at any lower one."""
-
-    cdef cnp.ndarray samples
-    cdef object memory
-    cdef Estimator highest
-
-    def __init__(self, cnp.ndarray samples, options):
-        cdef Span span = Span(doubles(samples), 0, len(samples), NULL, NULL)
-        self.samples = samples
-        self.memory = open_estimator(&self.highest, options)
-        with nogil:
-            load_window(&self.highest.window, &span, self.highest.max_lag)
-
-    def fit(self, options):
-        cdef Estimator estimator
-        cdef Records records
-        cdef Watcher watcher
-        watch(&watcher, &self.highest.window, NULL)
-        _memory = open_estimator(&estimator, options)
-        result = new_estimate(&records, &estimator.settings, NO_AXIS, NO_AXIS, options.fs)
-        with nogil:
-            estimator.window = self.highest.window
-            fit_window(&estimator)
-            self.highest.window = estimator.window
-            write_record(&records, 0, &estimator.model, estimator.window.length)
-        raise_if_interrupted(&watcher)
-        return result
 
 
 cdef class Track:

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_choice, as_signal, require_samples
-from sigstab._estimation.batch import SharedWindow
+from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Order, as_order, check_options
 from sigstab._model.estimate import Estimate
 from sigstab._toeplitz.covariance import Taper
 
 MAX_CANDIDATES = 2048
+_SAMPLES_A_PARAMETER = 3
 
 
 class OrderSelection(NamedTuple):
@@ -39,10 +40,11 @@ def select_order(
     taper: Taper = None,
     nan_policy: str = "omit",
 ) -> OrderSelection:
-    """Fit every order up to a maximum, from one set of lag sums, and choose the lowest score.
+    """Fit every order up to a maximum, as `fit` would, and choose the lowest score.
 
     A score is -2 times the exact log-likelihood of that order's estimate, plus a penalty for its
-    k parameters: the coefficients, `sigma2` and, with `demean`, the mean.
+    k parameters: the coefficients, `sigma2` and, with `demean`, the mean. An order with fewer than
+    three samples present for each of ``na + nc + 1`` scores infinity, since it could fit them by chance.
 
     Parameters
     ----------
@@ -74,7 +76,7 @@ def select_order(
     signal = np.ascontiguousarray(signal.ravel())
     highest = as_order(max_order, "max_order")
     criterion = as_choice(criterion, "criterion", ("bic", "aic", "aicc"))
-    scores = np.empty((highest[0] + 1, highest[1] + 1))
+    scores = np.full((highest[0] + 1, highest[1] + 1), np.inf)
     if scores.size > MAX_CANDIDATES:
         raise ValueError(
             f"max_order={highest} makes {scores.size} orders to fit; the limit is {MAX_CANDIDATES}"
@@ -86,14 +88,14 @@ def select_order(
     if options.nan_policy == "raise":
         reject_missing(signal, "x")
 
-    window = SharedWindow(signal, options)
-    estimates = []
-    for order in np.ndindex(scores.shape):
-        estimate = window.fit(options._replace(order=(order[0], order[1])))
-        penalty = _penalty(criterion, sum(order) + 1 + options.demean, estimate.nobs)
-        scores[order] = penalty - 2 * estimate.log_likelihood(signal) if penalty < math.inf else math.inf
-        estimates.append(estimate)
-    best = estimates[scores.argmin()]
+    best, lowest = fit_whole(signal, options._replace(order=(0, 0))), math.inf
+    for na, nc in np.ndindex(scores.shape):
+        penalty = _penalty(criterion, na + nc + 1 + options.demean, best.nobs)
+        if penalty < math.inf and (na + nc == 0 or best.nobs >= _SAMPLES_A_PARAMETER * (na + nc + 1)):
+            estimate = fit_whole(signal, options._replace(order=(na, nc))) if na + nc else best
+            scores[na, nc] = penalty - 2 * estimate.log_likelihood(signal)
+            if scores[na, nc] < lowest:
+                best, lowest = estimate, scores[na, nc]
     return OrderSelection(best.order, best, scores)
 
 
