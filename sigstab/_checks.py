@@ -89,7 +89,7 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
     if array.dtype.kind == "O":
         reals = np.array([_as_real(item, name) for item in np.asarray(array).flat]).reshape(array.shape)
     else:
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             reals = np.require(array, np.float64, ["ALIGNED", "ENSUREARRAY"])
     # Asking for the class would import numpy.ma.
     mask = getattr(array, "mask", None)

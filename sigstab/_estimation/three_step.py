@@ -9,6 +9,7 @@ from sigstab._checks import FloatArray, as_finite, as_integer
 from sigstab._estimation import three_step_rows as kernel
 from sigstab._estimation.options import Order, as_order
 from sigstab._limits import MAX_NZ
+from sigstab._polynomial.arithmetic import standard_arithmetic
 
 
 class ThreeStep(NamedTuple):
@@ -19,6 +20,7 @@ class ThreeStep(NamedTuple):
     numerator: FloatArray
 
 
+@standard_arithmetic
 def three_step(r: ArrayLike, order: Order, nz: int) -> ThreeStep:
     """The three-step ARMA estimate [1]_ for every number of extra lags up to `nz`, uncorrected.
 

@@ -10,7 +10,7 @@ from sigstab._checks import FloatArray, as_finite, as_reals
 # float32 if the input was, otherwise float64.
 Coefficients: TypeAlias = NDArray[np.floating[Any]]
 
-MAX_DEGREE = 512
+MAX_DEGREE = 1024
 
 
 def as_polynomials(values: ArrayLike, name: str, max_degree: int = MAX_DEGREE) -> FloatArray:

@@ -14,10 +14,12 @@ from sigstab._polynomial.arguments import (
     require_lead,
     unit_scale,
 )
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import stable_rows
 from sigstab._polynomial.rows import frequency_rows, polynomial_rows, step_down_rows, step_up_rows
 
 
+@standard_arithmetic
 def poly2rc(a: ArrayLike) -> FloatArray:
     """The reflection coefficients of a polynomial.
 
@@ -50,6 +52,7 @@ def poly2rc(a: ArrayLike) -> FloatArray:
     return k
 
 
+@standard_arithmetic
 def rc2poly(k: ArrayLike) -> FloatArray:
     """The monic polynomial with given reflection coefficients; the inverse of `poly2rc`.
 
@@ -72,6 +75,7 @@ def rc2poly(k: ArrayLike) -> FloatArray:
     return a
 
 
+@standard_arithmetic
 def poly2lsf(a: ArrayLike) -> FloatArray:
     """The line spectral frequencies of a polynomial with no zero outside the unit circle.
 
@@ -97,6 +101,7 @@ def poly2lsf(a: ArrayLike) -> FloatArray:
     return _convert(frequency_rows, stack)
 
 
+@standard_arithmetic
 def lsf2poly(w: ArrayLike) -> FloatArray:
     """The monic polynomial with given line spectral frequencies; the inverse of `poly2lsf`.
 

@@ -21,6 +21,7 @@ from typing import NamedTuple
 _PRECISIONS = (256, 512, 1024, 2048, 4096, 16384)
 # Up to this length exact steps are cheap.
 _SHORT_ROW = 16
+_QUICK_GCD_BITS = 1 << 17
 
 
 class ZeroCount(NamedTuple):
@@ -119,7 +120,7 @@ def _split_mirrored_factor(row: list[int]) -> list[list[int]]:
     """
     width = max(map(int.bit_length, row)) + len(row) + 32
     packed = _pack(row, width)
-    shared = _unpack(math.gcd(packed, _pack(row[::-1], width)), width)
+    shared = _unpack(_long_gcd(packed, _pack(row[::-1], width)), width)
     if not 1 < len(shared) < len(row):
         return []
     content = math.gcd(*shared)
@@ -128,6 +129,20 @@ def _split_mirrored_factor(row: list[int]) -> list[list[int]]:
     # Unless digits of the product could carry, equal integers mean equal polynomials.
     could_carry = (sum(map(abs, shared)) * max(map(abs, rest))).bit_length() >= width
     return [] if could_carry else [shared, rest]
+
+
+def _long_gcd(a: int, b: int) -> int:
+    """Lehmer's steps until the numbers are short enough for math.gcd, which Ctrl-C cannot stop."""
+    a, b = abs(a), abs(b)
+    while min(a, b).bit_length() > _QUICK_GCD_BITS:
+        a, b = max(a, b), min(a, b)
+        shift = a.bit_length() - 2048
+        x, y, p, q, r, s = a >> shift, b >> shift, 1, 0, 0, 1
+        while y.bit_length() > 1100:
+            k = x // y
+            x, y, p, q, r, s = y, x - k * y, r, s, p - k * r, q - k * s
+        a, b = (abs(p * a + q * b), abs(r * a + s * b)) if q else (b, a % b)
+    return math.gcd(a, b)
 
 
 def _pack(row: list[int], width: int) -> int:

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_choice, as_flag, as_integer, as_positive
 from sigstab._polynomial.arguments import as_polynomials, as_rows, require, unit_scale
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import stable_rows
 from sigstab._polynomial.spectrum_rows import FACTORING_METHODS, MAX_DIP, factor_rows
 from sigstab._polynomial.stabilizing import mended
 
+_MAX_DEGREE = 4096
 _DEFAULT_TOLERANCE = {"newton": 1e-15, "riccati": 1e-13}
 _DEFAULT_STEPS = {"newton": 100, "riccati": 4_000_000}
 _MAX_STEPS = 10**8
@@ -41,6 +43,7 @@ class SpectralFactor(NamedTuple):
 SpectralFactor.__module__ = "sigstab"
 
 
+@standard_arithmetic
 def spectral_factor(
     r: ArrayLike, method: str = "newton", *, tol: float | None = None, max_iter: int | None = None
 ) -> SpectralFactor:
@@ -49,7 +52,7 @@ def spectral_factor(
     Parameters
     ----------
     r : array_like, shape (..., degree + 1)
-        Covariances at lags 0 to at most 512. The spectrum ``r[0] + 2 sum r[j] cos(j w)`` may touch zero.
+        Covariances at lags 0 to at most 4,096. The spectrum ``r[0] + 2 sum r[j] cos(j w)`` may touch zero.
     method : str
         ``"newton"`` (Wilson 1969), or ``"riccati"`` (Åström 1973), which is far slower with zeros
         near the circle.
@@ -81,7 +84,7 @@ def spectral_factor(
     >>> factor.ma.round(12), round(factor.sigma2, 12)
     (array([ 1. , -0.5]), 4.0)
     """
-    stack = as_polynomials(r, "r")
+    stack = as_polynomials(r, "r", _MAX_DEGREE)
     method, tol, max_iter = _as_settings(method, tol, max_iter, _MAX_STEPS)
     complaint = "must be positive at lag 0 and nowhere larger in size; make_positive can mend it"
     require(np.abs(stack).max(axis=-1) <= stack[..., 0], "r", complaint)
@@ -96,6 +99,7 @@ def spectral_factor(
     return _assemble(ma.reshape(stack.shape), table, tol)
 
 
+@standard_arithmetic
 def minimum_phase(
     b: ArrayLike,
     method: str = "newton",
@@ -111,7 +115,7 @@ def minimum_phase(
     Parameters
     ----------
     b : array_like, shape (..., degree + 1)
-        Up to degree 512.
+        Up to degree 4,096.
     method, tol, max_iter
         As for `spectral_factor`, except that ``"riccati"`` stops when its matrix changes by less than
         `tol` of itself, and by default after ``1e9 / degree**2`` steps if that is fewer.
@@ -130,7 +134,7 @@ def minimum_phase(
     >>> sigstab.minimum_phase([1, -2]).round(12)
     array([ 2., -1.])
     """
-    stack, full_output = as_polynomials(b, "b"), as_flag(full_output, "full_output")
+    stack, full_output = as_polynomials(b, "b", _MAX_DEGREE), as_flag(full_output, "full_output")
     size = stack.shape[-1]
     method, tol, max_iter = _as_settings(method, tol, max_iter, _RICCATI_BUDGET // size**2)
     # A delay becomes trailing zeros.
@@ -173,7 +177,7 @@ def _assemble(ma: FloatArray, table: FloatArray, tol: float) -> SpectralFactor:
     sigma2, residual, steps = (column.reshape(ma.shape[:-1]).copy() for column in table.T[:3])
     if (worst := residual.max(initial=0)) > max(tol, 2 * MAX_DIP):
         message = f"the factorization stopped short, with a relative residual of {worst:.2g}"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
     if ma.ndim == 1:
         return SpectralFactor(ma, float(sigma2), float(residual), int(steps))
     return SpectralFactor(ma, sigma2, residual, steps.astype(np.int64))

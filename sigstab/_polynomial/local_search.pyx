@@ -4,6 +4,7 @@ cimport numpy as cnp
 
 from sigstab._arrays cimport allocate, doubles, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena
+from sigstab._kernels.core.interrupt cimport Interruption, pass_on
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.polynomial.nearest cimport (
     Search, coordinate_descent, differentiate, gauss_newton, measure, reserve_search, settle,
@@ -18,6 +19,7 @@ cdef class LocalSearch:
 
     cdef Search search
     cdef Shrinker shrinker
+    cdef Interruption interruption
     cdef object memory, weight
 
     def __init__(self, cnp.ndarray target, weight, double radius, bint free_gain):
@@ -27,6 +29,7 @@ cdef class LocalSearch:
         self.memory = allocate(&arena)
         self.reserve(&arena, n)
         copy(self.search.target, doubles(target), n + 1)
+        self.search.interruption = &self.interruption
         self.weight = weight
         self.search.weight = NULL if weight is None else doubles(weight)
         self.search.radius, self.search.free_gain = radius, free_gain
@@ -44,6 +47,7 @@ cdef class LocalSearch:
                 converged = coordinate_descent(&self.search, point, limit, tolerance)
             else:
                 converged = gauss_newton(&self.search, point, limit, tolerance)
+        pass_on(&self.interruption)
         return measure(&self.search, point), converged
 
     def expand(self, cnp.ndarray k):

@@ -17,6 +17,7 @@ from sigstab._polynomial.arguments import (
     unit_scale,
     weight_root,
 )
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import is_stable
 from sigstab._polynomial.local_search import LocalSearch
 from sigstab._polynomial.norms import NormSearch, vector_norm
@@ -66,6 +67,7 @@ class _Optimum(NamedTuple):
     k: FloatArray
 
 
+@standard_arithmetic
 def nearest_stable(
     a: ArrayLike,
     *,

@@ -17,6 +17,7 @@ from sigstab._polynomial.arguments import (
     unit_scale,
     weight_root,
 )
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.conversions import as_angles
 from sigstab._polynomial.counting import is_stable
 
@@ -26,6 +27,7 @@ _GRID_POINTS = {1: 96, 2: 40, 3: 20, 4: 12}
 _MAX_STARTS = 16
 
 
+@standard_arithmetic
 def pin_zeros(a: ArrayLike, angles: ArrayLike, *, weight: ArrayLike | None = None) -> FloatArray:
     """The nearest polynomial that has zeros on the unit circle at given angles.
 

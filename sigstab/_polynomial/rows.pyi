@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,6 +8,11 @@ from sigstab._checks import FloatArray
 
 STABILIZERS: tuple[str, ...]
 
+_Result = TypeVar("_Result")
+
+def call_in_default_mode(
+    function: Callable[..., _Result], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> _Result: ...
 def count_short(a: object, radius: object) -> int: ...
 def count_rows(rows: FloatArray, radius: float) -> NDArray[np.intp]: ...
 def mend_rows(

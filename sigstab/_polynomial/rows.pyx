@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from sigstab._arrays cimport allocate, doubles, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.core.double_double cimport Wide
-from sigstab._kernels.core.interrupt cimport allow_interrupt_at
+from sigstab._kernels.core.interrupt cimport Interruption, allow_interrupt_at, pass_on
 from sigstab._kernels.polynomial.line_spectrum cimport find_angles, from_frequencies
 from sigstab._kernels.polynomial.reflection cimport step_down_wide, step_up
 from sigstab._kernels.polynomial.roots cimport RootFinder, reserve_root_finder
@@ -24,6 +24,25 @@ STABILIZERS = (
 
 cdef enum:
     SHORT_WORK = 640
+
+
+cdef extern from "<fenv.h>":
+    ctypedef struct fenv_t:
+        pass
+    const fenv_t* FE_DFL_ENV
+    int fegetenv(fenv_t* saved)
+    int fesetenv(const fenv_t* wanted)
+
+
+def call_in_default_mode(function, tuple args, dict kwargs):
+    """Loading a library built for fast math can set the processor to flush tiny numbers to zero."""
+    cdef fenv_t saved
+    fegetenv(&saved)
+    fesetenv(FE_DFL_ENV)
+    try:
+        return function(*args, **kwargs)
+    finally:
+        fesetenv(&saved)
 
 
 def count_short(a, radius):
@@ -70,9 +89,12 @@ def mend_rows(cnp.ndarray rows, int method, double radius, bint single, dict con
     _memory = allocate(&arena)
     reserve_tuned_stabilizer(&stabilizer, &arena, n, method, tuning)
     stabilizer.single = single
+    cdef Interruption interruption = Interruption(0, False)
+    stabilizer.shrinker.interruption = stabilizer.search.interruption = &interruption
     with nogil:
         for i in range(count):
             mend(&stabilizer, a + i * (n + 1), n, radius, lags)
+            pass_on(&interruption)
             allow_interrupt_at(i, 4 * n)
 
 

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_choice, as_integer, as_positive
 from sigstab._polynomial.arguments import MAX_DEGREE, Coefficients, as_polynomials, as_rows, is_single
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import stable_rows
 from sigstab._polynomial.rows import STABILIZERS, count_short, mend_rows
 
@@ -18,7 +19,7 @@ _USED_BY = {
     "length": ("double-inverse",),
     "iterations": ("nearest",),
 }
-_INTEGER_RANGES = {"bisections": (0, 60), "length": (1, 32 * MAX_DEGREE), "iterations": (0, 1000)}
+_INTEGER_RANGES = {"bisections": (0, 60), "length": (1, 16 * MAX_DEGREE), "iterations": (0, 1000)}
 _LEAST_STEP = 1e-3
 
 
@@ -41,7 +42,7 @@ def stabilize(
     Parameters
     ----------
     a : array_like, shape (..., degree + 1)
-        Coefficients in descending powers, up to degree 512.
+        Coefficients in descending powers, up to degree 1,024.
     method : str
         ``"reflect"`` mirrors outside zeros in the unit circle, which keeps the magnitude response up
         to a gain, then clips any still beyond `radius`. ``"clip-roots"`` moves them straight in to
@@ -92,6 +93,11 @@ def stabilize(
     }
     if (outside := count_short(a, radius)) >= 0:
         return mended(np.asarray(a), method, radius, False, **constants) if outside else np.array(a)
+    return _stabilize(a, method, radius, constants)
+
+
+@standard_arithmetic
+def _stabilize(a: ArrayLike, method: str, radius: float, constants: dict[str, float]) -> Coefficients:
     result, single = as_polynomials(a, "a").copy(), is_single(a)
     rows = as_rows(result)
     unstable = ~stable_rows(rows, radius)

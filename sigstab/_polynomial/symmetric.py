@@ -16,6 +16,7 @@ from sigstab._polynomial.arguments import (
     require_moderate_lead,
     unit_scale,
 )
+from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import count_zeros
 from sigstab._polynomial.exact import count_exactly, integer_row
 from sigstab._polynomial.spectrum_rows import MENDING_METHODS, mend_rows, sign_rows
@@ -25,6 +26,7 @@ _MAX_PROJECTED_DEGREE = 128
 _SYMMETRY_TOLERANCE = 1e-6
 
 
+@standard_arithmetic
 def zeros_to_circle(s: ArrayLike, *, bisections: int = 5) -> FloatArray:
     """Mend a symmetric or skew polynomial so that all its zeros are on the unit circle.
 
@@ -72,13 +74,14 @@ def zeros_to_circle(s: ArrayLike, *, bisections: int = 5) -> FloatArray:
     return result * unit
 
 
+@standard_arithmetic
 def is_positive(r: ArrayLike) -> Any:
     """Whether the spectrum ``r[0] + 2 sum r[j] cos(j w)`` is above zero at every frequency, exactly.
 
     Parameters
     ----------
     r : array_like, shape (..., degree + 1)
-        Covariances at lags 0 to at most 512.
+        Covariances at lags 0 to at most 1,024.
 
     Returns
     -------
@@ -103,13 +106,14 @@ def _positive_rows(rows: FloatArray) -> NDArray[np.bool_]:
     return signs > 0
 
 
+@standard_arithmetic
 def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -> FloatArray:
     """Mend covariances so that the spectrum ``r[0] + 2 sum r[j] cos(j w)`` is positive.
 
     Parameters
     ----------
     r : array_like, shape (..., degree + 1)
-        Covariances at lags 0 to at most 512; 128 for ``"nearest"``.
+        Covariances at lags 0 to at most 1,024; 128 for ``"nearest"``.
     method : str
         ``"nearest"`` changes the spectrum least in the mean square. ``"bisect"`` keeps ``r[0]``, which
         must be positive, and scales the other lags down (Stoica and Moses 1992). Both leave a
@@ -141,7 +145,7 @@ def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -
     changed = rows[faulty]
     if unfinished := mend_rows(changed, MENDING_METHODS.index(method), ring):
         message = f"the search stopped short for {unfinished} of the spectra: positive, but not the nearest"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     _lift(changed)
     rows[faulty] = changed
     return result

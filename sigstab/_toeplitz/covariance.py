@@ -6,7 +6,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_columns, as_finite, as_flag, as_integer, as_signal, require_samples
+from sigstab._checks import (
+    LARGEST_SAMPLE,
+    FloatArray,
+    as_columns,
+    as_finite,
+    as_flag,
+    as_integer,
+    as_signal,
+    require_samples,
+)
 from sigstab._toeplitz import rows
 
 Taper: TypeAlias = str | tuple[Any, ...] | ArrayLike | None
@@ -27,13 +36,15 @@ def autocovariance(
 
     Parameters
     ----------
-    x : array_like, shape (samples,) or (samples, channels)
-        NaN, infinite and masked samples are missing: each lag then averages the pairs that are
-        present, and is NaN if there is none.
+    x : array_like, shape (samples, ...)
+        Any other axes hold channels, epochs and so on. NaN, infinite and masked samples are missing:
+        each lag then averages the pairs that are present, and is NaN if there is none.
     maxlag : int
         Below the number of samples, and at most 65,536. The cost is samples times lags.
     unbiased : bool
-        Divide lag k by ``n - k`` rather than by ``n``. The result need not be positive definite.
+        Divide lag k by ``n - k`` rather than by ``n``. Only with False is the result sure to be
+        positive semidefinite. Where gaps would spoil that, lags 1 to `maxlag` are drawn towards the
+        plain sums over the number of samples present, which are smaller, until it holds.
     demean : bool
         Remove the sample mean first.
     taper : str, tuple or array_like, optional
@@ -44,7 +55,8 @@ def autocovariance(
 
     Returns
     -------
-    ndarray, shape (maxlag + 1,) or (channels, maxlag + 1)
+    ndarray, shape (..., maxlag + 1)
+        The other axes of `x`, and then the lags.
 
     Examples
     --------
@@ -55,16 +67,48 @@ def autocovariance(
     signal = as_signal(x, axis)
     maxlag = as_integer(maxlag, "maxlag", 0, MAX_LAG)
     require_samples(signal, axis, maxlag + 1, f"maxlag={maxlag}")
-    settings = (
-        maxlag,
-        as_flag(unbiased, "unbiased"),
-        as_flag(demean, "demean"),
-        as_taper(taper, len(signal)),
-    )
+    settings = maxlag, as_flag(unbiased, "unbiased"), as_flag(demean, "demean"), as_taper(taper, len(signal))
     if signal.ndim == 1:
-        return rows.autocovariance(np.ascontiguousarray(signal), *settings)
-    each = [rows.autocovariance(np.ascontiguousarray(channel), *settings) for channel in as_columns(signal).T]
+        return _of_channel(signal, *settings)
+    each = [_of_channel(channel, *settings) for channel in as_columns(signal).T]
     return np.reshape(each, (*signal.shape[1:], maxlag + 1))
+
+
+@np.errstate(under="ignore", over="ignore")
+def _of_channel(
+    x: FloatArray, maxlag: int, unbiased: bool, demean: bool, taper: FloatArray | None
+) -> FloatArray:
+    products, unit, has_gaps = rows.lag_sums(np.ascontiguousarray(x), maxlag, demean, taper)
+    if taper is None and not has_gaps and not unbiased and unit == 1:
+        return products / len(x)
+    weights = 1.0 if taper is None else taper / np.abs(taper).max()
+    full = (
+        len(x) - np.arange(maxlag + 1.0) if taper is None else rows.pair_weights(np.asarray(weights), maxlag)
+    )
+    if has_gaps:
+        pairs = rows.pair_weights(weights * (np.abs(x) <= LARGEST_SAMPLE), maxlag)
+        r = _ratio(products, pairs)
+        if not unbiased and r[0] > 0:
+            r = _made_definite(r * full / full[0], products / pairs[0])
+        r[(pairs == 0) & (full != 0)] = np.nan
+    else:
+        r = _ratio(products, full) if unbiased else products / full[0]
+    return r * unit * unit
+
+
+def _ratio(products: FloatArray, pairs: FloatArray) -> FloatArray:
+    return np.divide(products, pairs, out=np.zeros_like(products), where=pairs != 0)
+
+
+def _made_definite(r: FloatArray, safe: FloatArray) -> FloatArray:
+    """r, or if it is indefinite a blend with `safe`, which is definite but too small beyond lag 0."""
+    if rows.levinson_rows(r, len(r) - 1):
+        return r
+    for share in 2.0 ** np.arange(-10, -1):
+        if rows.levinson_rows(r + share * (safe - r), len(r) - 1):
+            # Twice what is enough keeps the result as far from singular as that share of `safe` is.
+            return np.asarray(r + 2 * share * (safe - r))
+    return safe
 
 
 def as_taper(taper: Taper, length: int) -> FloatArray | None:
@@ -74,7 +118,8 @@ def as_taper(taper: Taper, length: int) -> FloatArray | None:
         from scipy.signal import get_window
 
         try:
-            taper = get_window(taper, length)
+            with np.errstate(under="ignore"):
+                taper = get_window(taper, length)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"taper must be a window that scipy.signal.get_window knows, such as 'hann' or "

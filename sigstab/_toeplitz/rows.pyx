@@ -1,42 +1,85 @@
 """The Toeplitz and covariance kernels, run over NumPy arrays."""
 
 cimport numpy as cnp
-from libc.math cimport INFINITY, NAN, isfinite
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, isfinite, sqrt
 
 from sigstab._arrays cimport allocate, doubles, new_like, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena, take
-from sigstab._kernels.core.interrupt cimport allow_interrupt
-from sigstab._kernels.core.sequences cimport all_finite
-from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.core.interrupt cimport Interruption, allow_interrupt, pass_on
+from sigstab._kernels.core.sequences cimport all_finite, largest
+from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.toeplitz.banded cimport BandedFactor, factor_banded, reserve_banded, substitute
 from sigstab._kernels.toeplitz.general cimport (
-    ToeplitzRecursion, load_diagonals, reserve_recursion, solve_by_recursion,
+    ToeplitzRecursion, condition_bound, load_diagonals, reserve_recursion, solve_by_recursion,
 )
-from sigstab._kernels.toeplitz.levinson cimport levinson
+from sigstab._kernels.toeplitz.levinson cimport levinson, resume_levinson
+from sigstab._kernels.window.lag_sums cimport LagSummer, add_lag_products, reserve_lag_summer
 from sigstab._kernels.window.sliding_sums cimport Span
-from sigstab._kernels.window.window cimport Window, load_window, reserve_window, sample_covariances
+from sigstab._kernels.window.window cimport Window, has_gaps, load_window, need_samples, reserve_window
 
 cnp.import_array()
 
+cdef enum:
+    # Between two looks for Ctrl-C
+    SAMPLES_AT_ONCE = 4096
+    ORDERS_AT_ONCE = 256
 
-def autocovariance(cnp.ndarray x, Py_ssize_t max_lag, bint unbiased, bint demean, cnp.ndarray taper):
-    """Sample covariances of one contiguous channel; NaN at a lag whose pairs are all missing."""
+# A solution this much larger than its right-hand side may be the rounding of a singular matrix.
+cdef double SUSPECT_GROWTH = 1e11
+
+
+def lag_sums(cnp.ndarray x, Py_ssize_t max_lag, bint demean, cnp.ndarray taper):
+    """The lag sums of y = taper (x - mean) / unit, with 0 in the gaps; the unit; whether there are gaps."""
     cdef Span span = Span(doubles(x), 0, len(x), NULL, NULL)
     cdef const double* weights = NULL if taper is None else doubles(taper)
-    cdef cnp.ndarray covariances = new_vector(max_lag + 1)
-    cdef double* r = doubles(covariances)
     cdef Arena arena = empty_arena()
     cdef Window window
-    cdef Py_ssize_t k
-    reserve_window(&window, &arena, span.length, max_lag, demean, 0, weights)
+    reserve_window(&window, &arena, span.length, 0, demean, 0, weights)
     _memory = allocate(&arena)
     with nogil:
-        reserve_window(&window, &arena, span.length, max_lag, demean, 0, weights)
-        load_window(&window, &span, max_lag)
-        sample_covariances(&window, r, max_lag, unbiased)
-        for k in range(max_lag + 1):
-            r[k] = NAN if window.pairs[k] == 0 != window.full_pairs[k] else r[k] * window.unit * window.unit
-    return covariances
+        reserve_window(&window, &arena, span.length, 0, demean, 0, weights)
+        load_window(&window, &span, 0)
+    if taper is None and window.unit == 1 and not has_gaps(&window):
+        return sum_products(span.x, span.length, window.mean, max_lag + 1), 1.0, False
+    need_samples(&window)
+    return sum_products(window.samples, span.length, 0, max_lag + 1), window.unit, has_gaps(&window)
+
+
+def pair_weights(cnp.ndarray weights, Py_ssize_t max_lag):
+    return sum_products(doubles(weights), len(weights), 0, max_lag + 1)
+
+
+cdef cnp.ndarray sum_products(const double* x, Py_ssize_t n, double level, Py_ssize_t lags):
+    cdef cnp.ndarray sums = new_vector(lags)
+    cdef double* products = doubles(sums)
+    cdef Py_ssize_t count
+    cdef long long spent = 0
+    cdef LagSummer summer
+    cdef Arena arena = empty_arena()
+    reserve_lag_summer(&summer, &arena, lags)
+    _memory = allocate(&arena)
+    reserve_lag_summer(&summer, &arena, lags)
+    with nogil:
+        clear(products, lags)
+        while n > 0:
+            count = min(n, SAMPLES_AT_ONCE)
+            add_lag_products(&summer, products, lags, x, count, n, level)
+            x, n = x + count, n - count
+            allow_interrupt(&spent, count * lags // 16)
+    return sums
+
+
+cdef int is_solved(double* a, double* k, double* error, const double* r, Py_ssize_t n) except -1:
+    cdef Py_ssize_t goal = min(n, ORDERS_AT_ONCE), reached
+    if not 0 < r[0] < INFINITY:
+        return False
+    reached = levinson(a, k, error, r, goal)
+    while reached == goal < n:
+        PyErr_CheckSignals()
+        goal = min(n, goal + ORDERS_AT_ONCE)
+        reached = resume_levinson(a, k, error, r, reached, goal)
+    return reached == n
 
 
 def levinson_rows(cnp.ndarray lags, Py_ssize_t n):
@@ -52,41 +95,39 @@ def levinson_rows(cnp.ndarray lags, Py_ssize_t n):
         errors = cnp.PyArray_EMPTY(ndim - 1, cnp.PyArray_DIMS(lags), cnp.NPY_FLOAT64, 0)
         error = doubles(errors)
     for i in range(cnp.PyArray_SIZE(lags) // width):
-        if not 0 < r[i * width] < INFINITY:
-            return None
-        if levinson(doubles(ar) + i * (n + 1), doubles(reflection) + i * n, error + i, r + i * width, n) < n:
+        if not is_solved(doubles(ar) + i * (n + 1), doubles(reflection) + i * n, error + i, r + i * width, n):
             return None
         allow_interrupt(&spent, <long long>n * n)
     return ar, errors if ndim > 1 else single, reflection
 
 
 def solve_rows(cnp.ndarray column, cnp.ndarray row, cnp.ndarray b):
-    """The solution for each row of b by the recursion, or None if that cannot be trusted."""
+    """The solution for each row of b by the recursion, and a bound of the condition number, or None."""
     cdef Py_ssize_t n = b.shape[1], done = 0, sides
-    # So many share the work on f and g, and still leave Ctrl-C its chance.
-    cdef Py_ssize_t group = max(min(b.shape[0], 64, (1 << 28) // n // n), 1)
+    cdef Py_ssize_t group = min(b.shape[0], 64)  # so many share the work on f and g
     cdef cnp.ndarray solutions = new_matrix(b.shape[0], n)
     cdef double* x = doubles(solutions)
     cdef const double* given = doubles(b)
-    cdef long long spent = 0
+    cdef Interruption interruption = Interruption(0, False)
     cdef bint stands = True
     cdef Arena arena = empty_arena()
     cdef ToeplitzRecursion recursion
     reserve_recursion(&recursion, &arena, n, group)
     _memory = allocate(&arena)
     reserve_recursion(&recursion, &arena, n, group)
+    recursion.interruption = &interruption
     load_diagonals(&recursion, doubles(column), doubles(row), n)
     with nogil:
         while stands and done < b.shape[0]:
             sides = min(group, b.shape[0] - done)
             stands = solve_by_recursion(&recursion, x + done * n, given + done * n, n, sides)
             done += sides
-            allow_interrupt(&spent, <long long>sides * n * n)
-    return solutions if stands else None
+    pass_on(&interruption)
+    return (solutions, condition_bound(&recursion, n)) if stands else None
 
 
 def solve_banded_rows(cnp.ndarray band, cnp.ndarray b):
-    """The solution for each row of b; None unless the matrix is positive definite and all is finite."""
+    """The solution for each row of b; None unless the matrix is clearly positive definite."""
     cdef Py_ssize_t side, count, n = cnp.PyArray_DIM(b, cnp.PyArray_NDIM(b) - 1), size = cnp.PyArray_SIZE(b)
     cdef Py_ssize_t bandwidth = min(len(band), n) - 1
     cdef const double* diagonals = doubles(band)
@@ -109,4 +150,11 @@ def solve_banded_rows(cnp.ndarray band, cnp.ndarray b):
             copy(x + side * n, given + side * n, n)
             substitute(x + side * n, rows, count, bandwidth, n)
             allow_interrupt(&spent, <long long>n * (bandwidth + 1))
-    return solutions if count and (isfinite(vec.dot(x, x, size)) or all_finite(x, size - 1)) else None
+    return solutions if count and is_moderate(x, given, size, SUSPECT_GROWTH / diagonals[0]) else None
+
+
+cdef bint is_moderate(const double* x, const double* b, Py_ssize_t n, double growth) noexcept nogil:
+    cdef double energy = vec.dot(x, x, n)
+    if isfinite(energy) and sqrt(energy) < growth * sqrt(vec.dot(b, b, n)) < INFINITY:
+        return True
+    return all_finite(x, n - 1) and largest(x, n - 1) <= growth * largest(b, n - 1)

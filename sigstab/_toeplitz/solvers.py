@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_finite, as_integer, as_reals, require_memory
+from sigstab._toeplitz.elimination import SINGULAR, solve_banded, solve_dense, warn_of_condition
 from sigstab._toeplitz.rows import levinson_rows, solve_banded_rows, solve_rows
 
 MAX_SIZE = 32_768
@@ -85,6 +86,11 @@ def solve_toeplitz(c_or_cr: ArrayLike | tuple[ArrayLike, ArrayLike], b: ArrayLik
     numpy.linalg.LinAlgError
         If the matrix is singular.
 
+    Warns
+    -----
+    scipy.linalg.LinAlgWarning
+        If it is singular to within rounding, so that the solution may have no right digit.
+
     Examples
     --------
     >>> import sigstab
@@ -104,23 +110,19 @@ def solve_toeplitz(c_or_cr: ArrayLike | tuple[ArrayLike, ArrayLike], b: ArrayLik
         raise ValueError(f"b must have {len(column)} rows, as the matrix has; got shape {sides.T.shape}")
     if sides.size == 0:
         return sides.T.copy()
-    rows = sides.reshape(-1, len(column))
-    solved = solve_rows(column, row, rows)
-    return _checked(_eliminate(column, row, rows) if solved is None else solved).reshape(sides.shape).T
-
-
-def _eliminate(column: FloatArray, row: FloatArray, sides: FloatArray) -> FloatArray:
-    from scipy import linalg
-
-    if len(column) > MAX_PIVOTED_SIZE:
+    solved = solve_rows(column, row, sides.reshape(-1, len(column)))
+    if solved is not None and not np.isfinite(solved[0]).all():
+        solved = None
+    if len(column) <= MAX_PIVOTED_SIZE and not (solved and solved[1] < SINGULAR):
+        return solve_dense(column, row, sides.T)
+    if solved is None:
         raise np.linalg.LinAlgError(
             f"the matrix has a singular or nearly singular leading minor, and at size {len(column)} it is "
             f"past the limit of {MAX_PIVOTED_SIZE} for pivoting; use an iterative solver"
         )
-    try:
-        return np.asarray(np.linalg.solve(linalg.toeplitz(column, row), sides.T).T, np.float64)
-    except np.linalg.LinAlgError:
-        raise np.linalg.LinAlgError("the Toeplitz matrix is singular") from None
+    if not solved[1] < SINGULAR:
+        warn_of_condition(solved[1], stacklevel=3)
+    return solved[0].reshape(sides.shape).T
 
 
 def solve_banded_toeplitz(band: ArrayLike, b: ArrayLike) -> FloatArray:
@@ -139,6 +141,11 @@ def solve_banded_toeplitz(band: ArrayLike, b: ArrayLike) -> FloatArray:
     numpy.linalg.LinAlgError
         If the matrix is singular.
 
+    Warns
+    -----
+    scipy.linalg.LinAlgWarning
+        If it is singular to within rounding, so that the solution may have no right digit.
+
     Examples
     --------
     >>> import sigstab
@@ -154,24 +161,10 @@ def solve_banded_toeplitz(band: ArrayLike, b: ArrayLike) -> FloatArray:
     if sides.size * len(diagonals) > 1 << 26:
         require_memory(8 * sides.shape[-1] * len(diagonals), "the factor", "use a narrower band")
     solved = solve_banded_rows(np.ascontiguousarray(diagonals), sides)
-    if solved is None:
-        solved = _eliminate_banded(as_finite(diagonals, "band"), as_finite(sides.T, "b")).T
-    return solved.T
-
-
-def _eliminate_banded(band: FloatArray, b: FloatArray) -> FloatArray:
-    from scipy import linalg
-
-    if b.size == 0:
-        return b.copy()
-    band = band[: len(b)]
-    require_memory(40 * len(b) * len(band), "elimination with pivoting", "use a narrower band")
-    stored = np.repeat(np.r_[band[:0:-1], band][:, None], len(b), axis=1)
-    try:
-        with np.errstate(all="ignore"):
-            return _checked(linalg.solve_banded((len(band) - 1,) * 2, stored, b, overwrite_ab=True))
-    except np.linalg.LinAlgError:
-        raise np.linalg.LinAlgError("the banded Toeplitz matrix is singular") from None
+    if solved is not None:
+        return solved.T
+    diagonals, sides = as_finite(diagonals, "band"), as_finite(sides.T, "b")
+    return solve_banded(diagonals, sides) if sides.size else sides.copy()
 
 
 def _as_sides(b: FloatArray) -> FloatArray:
@@ -179,9 +172,3 @@ def _as_sides(b: FloatArray) -> FloatArray:
     if b.ndim not in (1, 2):
         raise ValueError(f"b must have shape (n,) or (n, k), got {b.shape}")
     return np.ascontiguousarray(b.T)
-
-
-def _checked(solution: FloatArray) -> FloatArray:
-    if not np.isfinite(solution).all():
-        raise np.linalg.LinAlgError("the solution overflows: the matrix is singular for this right-hand side")
-    return solution

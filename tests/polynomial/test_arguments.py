@@ -40,8 +40,8 @@ def call(name, a):
         ([1, 2j], TypeError, "must be real"),
         (["1", "2"], TypeError, "must hold real numbers"),
         ([[1, 2], [1]], ValueError, "rectangular"),
-        (np.ones(514), ValueError, "(512|128|64).*got 51[34]"),
-        (np.broadcast_to(1.0, 10**9), ValueError, "512|128|64"),
+        (np.ones(4098), ValueError, "(4096|1024|128|64).*got 409[78]"),
+        (np.broadcast_to(1.0, 10**9), ValueError, "4096|1024|128|64"),
     ],
 )
 def test_bad_coefficients(name, a, error, message):

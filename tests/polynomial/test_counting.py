@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -5,7 +7,7 @@ from scipy import signal
 import sigstab
 from reference.exact import is_exactly_stable
 from reference.polynomials import random_polynomial, scale_zeros
-from sigstab._polynomial.exact import count_exactly, integer_row
+from sigstab._polynomial.exact import _long_gcd, count_exactly, integer_row
 from sigstab._polynomial.rows import count_rows
 
 # Integer factors, with their zeros inside, on and outside the unit circle.
@@ -123,3 +125,20 @@ def test_stacks():
     expected = [[is_exactly_stable(a) for a in rows] for rows in stack]
     np.testing.assert_array_equal(sigstab.is_stable(stack), expected, strict=True)
     assert sigstab.is_stable(np.ones((0, 3))).shape == (0,)
+
+
+def test_the_quick_proof_of_a_zero_outside_is_never_wrong():
+    """Whole coefficients, so that the zeros stay on the circle, where the proof has least room."""
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        a = np.ones(1)
+        while len(a) < 40:
+            a = np.convolve(a, [1, *[0] * rng.integers(4), rng.choice([-1, 1])])
+        assert sigstab.is_stable(np.r_[0, a, 0], strict=False)
+        assert not sigstab.is_stable(np.convolve(a, [2, 5, 2]), strict=False)
+
+
+def test_lehmer_s_steps_keep_the_common_divisor():
+    rng = np.random.default_rng(0)
+    shared, a, b = (int.from_bytes(rng.bytes(size)) for size in (9000, 11_000, 10_000))
+    assert _long_gcd(shared * a, -shared * b) == shared * math.gcd(a, b)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
+from scipy.signal import firwin
 
 import sigstab
 from reference.polynomials import covariances, random_polynomial, reflect
@@ -91,3 +92,11 @@ def test_minimum_phase_of_a_linear_phase_filter():
     assert_allclose(np.abs(np.fft.rfft(c, 1024)), np.abs(np.fft.rfft(b, 1024)), atol=1e-6)
     assert sigstab.is_stable(c, strict=False)
     assert_array_equal(sigstab.minimum_phase(c), c)
+
+
+def test_a_filter_of_1001_taps_keeps_its_magnitude_and_loses_its_delay():
+    taps = firwin(1001, [1, 40], pass_zero=False, fs=250)
+    shortened = sigstab.minimum_phase(taps)
+    assert np.abs(np.abs(np.fft.rfft(shortened, 8192)) - np.abs(np.fft.rfft(taps, 8192))).max() < 1e-6
+    assert sigstab.is_stable(shortened)
+    assert np.sum(shortened[:100] ** 2) > 0.95 * np.sum(taps**2)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import get_window
+from scipy.linalg import toeplitz
+from scipy.signal import get_window, lfilter
 
 import sigstab
 from reference.estimators import lag_sums
@@ -53,3 +54,23 @@ def test_lags_come_last():
 def test_bad_maxlag(maxlag, error):
     with pytest.raises(error, match="maxlag"):
         sigstab.autocovariance([1, 2, 3, 4], maxlag)
+
+
+@pytest.mark.parametrize(("lost", "maxlag", "taper"), [(3, 10, None), (3, 10, "hann"), (90, 60, None)])
+def test_gaps_leave_it_positive_definite(lost, maxlag, taper):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        x = lfilter([1], [1, -1.9, 0.95], rng.standard_normal(500))[200:]
+        x[rng.choice(300, lost, replace=False)] = np.nan
+        r = sigstab.autocovariance(x, maxlag, taper=taper)
+        assert np.linalg.eigvalsh(toeplitz(r))[0] > 0
+        assert sigstab.is_stable(sigstab.levinson(r).ar)
+        assert taper or r[0] == pytest.approx(np.nanvar(x))
+
+
+def test_scattered_gaps_do_not_shrink_the_covariances_of_a_long_record():
+    rng = np.random.default_rng(0)
+    x = lfilter([1], [1, -1.9, 0.95], rng.standard_normal(200_000))
+    whole = sigstab.autocovariance(x, 20)
+    x[rng.random(len(x)) < 0.3] = np.nan
+    assert_allclose(sigstab.autocovariance(x, 20), whole, atol=0.02 * whole[0])

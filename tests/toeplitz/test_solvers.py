@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from numpy.linalg import LinAlgError
@@ -57,7 +59,6 @@ def test_random_toeplitz_systems_need_no_pivoting(n, sides):
         [1e-14, 1, 0.3, 0.1],
         [1, 1 - 1e-11, 0.2, 0.5, 0.1],
         np.exp(-((np.arange(60) / 3) ** 2)),
-        np.exp(-((np.arange(100) / 8) ** 2)),
         [1e300, 2e299],
     ],
 )
@@ -105,3 +106,48 @@ def test_three_step_solves_a_large_system_by_the_recursion():
     assert_allclose(
         sigstab.three_step(r, (24, 1), 3).ar[3], estimators.three_step(r, (24, 1), 3, 3)[1], atol=1e-8
     )
+
+
+def says_singular(solve, *arguments):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises((np.linalg.LinAlgError, linalg.LinAlgWarning), match="singular"):
+            solve(*arguments)
+
+
+@pytest.mark.parametrize("n", [3, 8, 30, 200])
+def test_a_matrix_that_is_singular_but_for_rounding_is_not_solved_in_silence(n):
+    rng, lags = np.random.default_rng(n), np.arange(n)
+    for angle in (0.3, *rng.uniform(0.1, 3, 20)):
+        b = rng.standard_normal(n)
+        says_singular(sigstab.solve_toeplitz, np.cos(angle * lags), b)
+        says_singular(sigstab.solve_toeplitz, (np.cos(1 + angle * lags), np.cos(1 - angle * lags)), b)
+    for k in (1, 2, n):  # the eigenvalues of a tridiagonal matrix are known
+        band = [2 * np.cos(np.pi * k / (n + 1)), -1]
+        says_singular(sigstab.solve_banded_toeplitz, band, b)
+        says_singular(sigstab.solve_toeplitz, np.r_[band, np.zeros(n - 2)], b)
+
+
+@pytest.mark.parametrize("width", np.arange(2, 5, 0.25))
+def test_the_warning_follows_the_condition_number(width):
+    column = np.exp(-((np.arange(100) / width) ** 2))
+    matrix, b = linalg.toeplitz(column), np.random.default_rng(0).standard_normal(100)
+    if np.linalg.cond(matrix) > 3e15:
+        says_singular(sigstab.solve_toeplitz, column, b)
+    elif np.linalg.cond(matrix) < 1e14:
+        x = sigstab.solve_toeplitz(column, b)
+        assert np.abs(matrix @ x - b).max() < 1e-14 * np.abs(x).max()
+
+
+def test_a_warning_comes_with_as_small_a_residual_as_elimination_leaves():
+    column, b = np.exp(-((np.arange(100) / 8) ** 2)), np.cos(np.arange(100))
+    with pytest.warns(linalg.LinAlgWarning, match="singular") as caught:
+        x = sigstab.solve_toeplitz(column, b)
+    assert caught[0].filename == __file__
+    assert_as_good_as_dense(linalg.toeplitz(column), x, b)
+
+
+def test_elimination_in_several_panels():
+    column, row, x = np.random.default_rng(0).standard_normal((3, 1600))
+    column[0] = 0
+    assert np.abs(sigstab.solve_toeplitz((column, row), linalg.toeplitz(column, row) @ x) - x).max() < 1e-9

@@ -3,6 +3,11 @@
 from cpython.exc cimport PyErr_CheckSignals
 
 
+cdef extern from "Python.h":
+    # Declared without `except`, so that what a handler raises stays pending.
+    int run_signal_handlers "PyErr_CheckSignals"()
+
+
 cdef enum:
     OPERATIONS_BETWEEN_CHECKS = 20_000_000
 
@@ -23,3 +28,24 @@ cdef inline int allow_interrupt_at(Py_ssize_t row, Py_ssize_t n) except -1 nogil
     if (row + 1) % (1 + 65536 // ((n + 4) * (n + 4))) == 0:
         allow_interrupt(&spent, OPERATIONS_BETWEEN_CHECKS)
     return 0
+
+
+# For a kernel that real-time loops share, and that so cannot raise. It holds a pointer to one, or NULL.
+cdef struct Interruption:
+    long long spent
+    bint raised  # the kernel's result is void, and its caller must pass the exception on
+
+
+cdef inline bint interrupted(Interruption* interruption, long long operations) noexcept nogil:
+    if interruption == NULL:
+        return False
+    interruption.spent += operations
+    if interruption.spent >= OPERATIONS_BETWEEN_CHECKS and not interruption.raised:
+        interruption.spent = 0
+        with gil:
+            interruption.raised = run_signal_handlers() < 0
+    return interruption.raised
+
+
+cdef inline int pass_on(const Interruption* interruption) except -1 nogil:
+    return -1 if interruption.raised else 0

@@ -4,6 +4,7 @@ from sigstab._kernels.model.ladder cimport Ladder
 from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 from sigstab._kernels.polynomial.stabilize cimport Stabilizer
 from sigstab._kernels.polynomial.wilson cimport Factorizer
+from sigstab._kernels.window.window cimport Window
 
 
 # How many of the lags on offer are used
@@ -19,6 +20,7 @@ cdef struct ThreeStepFit:
     Positivity positivity
     Factorizer factorizer
     Ladder ladder
+    const Window* window  # NULL, or asked between the long steps whether the fit is abandoned
 
 
 cdef void reserve_three_step_fit(

@@ -22,6 +22,7 @@ from sigstab._kernels.polynomial.spectrum_sign cimport (
 )
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, reserve_stabilizer, stabilize
 from sigstab._kernels.polynomial.wilson cimport reserve_factorizer, spectral_factor
+from sigstab._kernels.window.window cimport abandoned
 
 # The lags are spent once several in a row remove less than this share of the variance removed so far.
 cdef double SPENT = 1e-3
@@ -40,11 +41,16 @@ cdef int MOST_RISES = 10
 cdef void reserve_three_step_fit(
     ThreeStepFit* fit, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_nz
 ) noexcept nogil:
+    fit.window = NULL
     reserve_three_step(&fit.step, arena, na, nc, max_nz)
     reserve_stabilizer(&fit.stabilizer, arena, na, REFLECT)
     reserve_positivity(&fit.positivity, arena, nc)
     reserve_ladder(&fit.ladder, arena, max(na, nc))
     reserve_factorizer(&fit.factorizer, arena, nc)
+
+
+cdef inline bint should_stop(const ThreeStepFit* fit) noexcept nogil:
+    return fit.window != NULL and abandoned(fit.window)
 
 
 cdef inline bint correct_numerator(ThreeStepFit* fit) noexcept nogil:
@@ -59,7 +65,7 @@ cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, 
     if rule == FIRST_POSITIVE:
         for fewer in range(1, nz):
             fit_ar_to_all_lags(&fit.step, fewer)
-            if not correct_numerator(fit):
+            if not correct_numerator(fit) or should_stop(fit):
                 return fewer
     fit_ar_to_all_lags(&fit.step, nz)
     return nz
@@ -68,9 +74,12 @@ cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, 
 cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil:
+    cdef Py_ssize_t done
     load_covariances(&fit.step, r, nz)
     fit_ar_to_all_lags(&fit.step, min(nz, STEP_ONE_NZ) if rule == UNTIL_SPENT else nz)
-    for _ in range(passes):
+    for done in range(passes):
+        if done and should_stop(fit):
+            break
         stabilize(&fit.stabilizer, fit.step.ar, fit.step.na, 1, NULL)
         correct_numerator(fit)
         start_sweep(&fit.step, nz)
@@ -84,7 +93,7 @@ cdef void sweep(ThreeStepFit* fit, Py_ssize_t nz, LagRule rule) noexcept nogil:
     cdef Py_ssize_t idle = 0
     while fit.step.nz < nz and add_lag(&fit.step):
         if rule == FIRST_POSITIVE:
-            if fit_ar_to_theta(&fit.step) and not correct_numerator(fit):
+            if (fit_ar_to_theta(&fit.step) and not correct_numerator(fit)) or should_stop(fit):
                 return
         elif rule == UNTIL_SPENT:
             removed += fit.step.variance_removed

@@ -6,6 +6,7 @@ from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 cdef struct Mender:
     Positivity positivity
     Shrinker shrinker
+    long long spent  # operations since Ctrl-C last had its chance
     double* given
     Py_ssize_t count  # of atoms
     double* atoms
@@ -16,5 +17,6 @@ cdef struct Mender:
 
 
 cdef void reserve_mender(Mender* m, Arena* arena, Py_ssize_t n, int method) noexcept nogil
-cdef bint mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) noexcept nogil
+# Returns whether the search converged.
+cdef int mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) except -1 nogil
 cdef bint has_dip(Positivity* p, const double* r, Py_ssize_t n) noexcept nogil

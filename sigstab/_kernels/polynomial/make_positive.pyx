@@ -12,6 +12,7 @@ from libc.math cimport M_SQRT2, acos, cos
 
 from sigstab._kernels.core.arena cimport Arena, take
 from sigstab._kernels.core.dense cimport least_squares
+from sigstab._kernels.core.interrupt cimport allow_interrupt
 from sigstab._kernels.core.sequences cimport divide, largest, scale_zeros
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.polynomial.shrink cimport reserve_shrinker, shrink_factor
@@ -37,6 +38,7 @@ cdef double DIP_ACCEPTED = 1e-9
 cdef void reserve_mender(Mender* m, Arena* arena, Py_ssize_t n, int method) noexcept nogil:
     reserve_positivity(&m.positivity, arena, n)
     reserve_shrinker(&m.shrinker, arena, n)
+    m.spent = 0
     m.given = take(arena, n + 1)
     if method == NEAREST:
         m.atoms = take(arena, (n + 1) * (n + 1))
@@ -73,11 +75,12 @@ cdef void add_atoms(Mender* m, Py_ssize_t n) noexcept nogil:
             p.values[lowest] = 0
 
 
-cdef void fit_masses(Mender* m, Py_ssize_t n) noexcept nogil:
+cdef int fit_masses(Mender* m, Py_ssize_t n) except -1 nogil:
     """Move the masses towards their least-squares values, dropping each atom whose mass runs out."""
     cdef Py_ssize_t i, spent, size = n + 1
     cdef double reach, share
     while m.count:
+        allow_interrupt(&m.spent, size * m.count * m.count)
         copy(m.columns, m.atoms, m.count * size)
         divide(m.columns + m.count * size, m.given, n, -1)
         least_squares(m.solution, m.columns, size, m.count, m.work)
@@ -90,14 +93,15 @@ cdef void fit_masses(Mender* m, Py_ssize_t n) noexcept nogil:
         for i in range(m.count):
             m.masses[i] += reach * (m.solution[i] - m.masses[i])
         if spent < 0:
-            return
+            break
         m.count -= 1
         if spent < m.count:
             m.masses[spent] = m.masses[m.count]
             copy(m.atoms + spent * size, m.atoms + m.count * size, size)
+    return 0
 
 
-cdef bint project(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
+cdef int project(Mender* m, double* r, Py_ssize_t n) except -1 nogil:
     cdef Py_ssize_t i
     cdef double lowest = find_extremes(&m.positivity, r, n)
     m.count, m.given[0] = 0, r[0]
@@ -105,6 +109,7 @@ cdef bint project(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
     for _ in range(MAX_EXCHANGES):
         if lowest >= -DIP_TOLERANCE:
             break
+        allow_interrupt(&m.spent, 400 * n * n)
         add_atoms(m, n)
         fit_masses(m, n)
         copy(r, m.given, n + 1)
@@ -130,7 +135,7 @@ cdef void shrink_lags(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
         divide(r + 1, r + 1, n - 1, 1 - lowest / r[0])
 
 
-cdef bint mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) noexcept nogil:
+cdef int mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) except -1 nogil:
     cdef bint converged = True
     cdef double size = largest(r, n)
     divide(r, r, n, size)

@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Interruption
 from sigstab._kernels.polynomial.shrink cimport Shrinker, Storage
 
 
@@ -10,6 +11,7 @@ cdef struct Search:
     double radius
     bint free_gain
     double limit  # of every |k_m|
+    Interruption* interruption
     # The last point measured.
     double gain
     double* poly

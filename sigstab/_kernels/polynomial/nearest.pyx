@@ -11,6 +11,7 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from sigstab._kernels.core.arena cimport take, take_indices
 from sigstab._kernels.core.dense cimport ldl_factor, ldl_solve
+from sigstab._kernels.core.interrupt cimport interrupted
 from sigstab._kernels.core.sequences cimport largest, scale_zeros
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.polynomial.reflection cimport mirror, step_up
@@ -31,6 +32,7 @@ cdef double STIFFNESS = 1e20
 
 cdef void reserve_search(Search* s, Arena* arena, Py_ssize_t max_degree) noexcept nogil:
     cdef Py_ssize_t size = max_degree + 1
+    s.interruption = NULL
     s.n, s.weight, s.radius, s.free_gain, s.limit = max_degree, NULL, 1, False, 1
     s.target = take(arena, size)
     s.poly = take(arena, size)
@@ -169,6 +171,8 @@ cdef bint gauss_newton(Search* s, double* k, Py_ssize_t max_steps, double tolera
         if count == 0 or not isfinite(cost):
             return count == 0
         for _retry in range(MAX_RETRIES):
+            if interrupted(s.interruption, s.n * s.n * s.n):
+                return False
             if propose(s, k, count, damping):
                 new_cost = measure(s, s.trial)
                 if new_cost < cost:
@@ -211,6 +215,8 @@ cdef bint coordinate_descent(Search* s, double* k, Py_ssize_t max_sweeps, double
     cdef double moved, best
     cdef Py_ssize_t m
     for _ in range(max_sweeps):
+        if interrupted(s.interruption, s.n * s.n * s.n):
+            break
         moved = 0
         measure(s, k)
         clear(below, s.n + 1)

@@ -1,5 +1,6 @@
 from sigstab._kernels.core.arena cimport Arena, take
 from sigstab._kernels.polynomial.stability cimport stability_work
+from sigstab._kernels.core.interrupt cimport Interruption
 
 
 # How a result is stored: with this leading coefficient and precision, and strictly inside this radius.
@@ -10,11 +11,13 @@ cdef struct Storage:
 
 
 cdef struct Shrinker:
+    Interruption* interruption
     double* trial
     double* proof
 
 
 cdef inline void reserve_shrinker(Shrinker* s, Arena* arena, Py_ssize_t max_degree) noexcept nogil:
+    s.interruption = NULL
     s.trial = take(arena, max_degree + 1)
     s.proof = take(arena, stability_work(max_degree))
 

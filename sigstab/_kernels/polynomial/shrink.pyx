@@ -7,6 +7,7 @@ because rounding the coefficients can push a zero back out: by u^(1/m) for m zer
 from libc.float cimport DBL_EPSILON, FLT_EPSILON, FLT_MAX
 from libc.math cimport fabs, pow
 
+from sigstab._kernels.core.interrupt cimport interrupted
 from sigstab._kernels.core.sequences cimport all_finite, scale_zeros
 from sigstab._kernels.core.vector cimport clear
 from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability
@@ -24,6 +25,8 @@ cdef bint store(
     Shrinker* s, double* a, const double* b, Py_ssize_t n, double factor, Storage storage
 ) noexcept nogil:
     cdef Py_ssize_t i
+    if interrupted(s.interruption, 16 * n * n):
+        return False
     scale_zeros(a, b, n, factor * storage.radius)
     for i in range(n + 1):
         a[i] *= storage.lead

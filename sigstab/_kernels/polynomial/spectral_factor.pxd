@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Interruption
 from sigstab._kernels.polynomial.shrink cimport Shrinker
 from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 from sigstab._kernels.polynomial.wilson cimport Factorizer
@@ -27,6 +28,7 @@ cdef struct Job:
     BandedFactor banded
     Positivity positivity
     Shrinker shrinker
+    Interruption interruption
 
 
 cdef double DIP_LIMIT

@@ -14,7 +14,7 @@ of the banded Toeplitz matrix of r.
 from libc.math cimport INFINITY, fabs
 
 from sigstab._kernels.core.arena cimport Arena, take
-from sigstab._kernels.core.interrupt cimport allow_interrupt_at
+from sigstab._kernels.core.interrupt cimport allow_interrupt_at, pass_on
 from sigstab._kernels.core.sequences cimport divide, largest, self_correlate
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.polynomial.shrink cimport Storage, pull_in, reserve_shrinker
@@ -45,6 +45,8 @@ cdef void reserve_job(Job* job, Arena* arena) noexcept nogil:
     reserve_banded(&job.banded, arena, job.n)
     reserve_positivity(&job.positivity, arena, job.n)
     reserve_shrinker(&job.shrinker, arena, job.n)
+    job.interruption = Interruption(0, False)
+    job.factorizer.interruption = job.shrinker.interruption = &job.interruption
 
 
 cdef double residual(Job* job, const double* ma, double variance, const double* r) noexcept nogil:
@@ -55,7 +57,7 @@ cdef double residual(Job* job, const double* ma, double variance, const double* 
     return largest(job.lags, job.n) / r[0]
 
 
-cdef void keep_if_better(Job* job, double* ma, Outcome* best, double variance, double steps) noexcept nogil:
+cdef int keep_if_better(Job* job, double* ma, Outcome* best, double variance, double steps) except -1 nogil:
     """Make the iterate c monic and proven stable, and keep it if it fits r best so far."""
     divide(job.c, job.c, job.n, job.c[0])
     pull_in(&job.shrinker, job.lifted, job.c, job.n, 0, Storage(1, 1, False))
@@ -63,9 +65,10 @@ cdef void keep_if_better(Job* job, double* ma, Outcome* best, double variance, d
     if misfit < best.residual:
         copy(ma, job.lifted, job.n + 1)
         best.variance, best.residual, best.steps = variance, misfit, steps
+    return pass_on(&job.interruption)
 
 
-cdef bint try_newton(Job* job, double* ma, Outcome* best, double lift, bint wide) noexcept nogil:
+cdef int try_newton(Job* job, double* ma, Outcome* best, double lift, bint wide) except -1 nogil:
     """Returns whether more lift would be of no use."""
     copy(job.lifted, job.r, job.n + 1)
     job.lifted[0] *= 1 + lift

@@ -13,14 +13,17 @@ e_m < L_(m-1), where L_m is a lower bound of |row m| on the circle. There are tw
 H is the harmonic mean of |row|^2 on the circle. The second bound follows from the Christoffel-Darboux
 formula and needs a stable row. It loses 1 - k^2 a step where the first loses 1 - |k|, which is what
 makes high degrees provable. What plain floats leave open is tried again in double-double.
+
+The proof also holds where another library has set the processor to treat subnormal numbers as zero.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, frexp, isfinite, ldexp
+from libc.math cimport copysign, fabs, frexp, isfinite, ldexp
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
 from sigstab._kernels.core.double_double cimport Wide
 from sigstab._kernels.core.fused_real cimport assign, magnitude, minus, over, real, rounded, times
-from sigstab._kernels.core.sequences cimport last_nonzero, leading_zeros
 
 # Rows start with a first entry near 1, so this much covers every underflow.
 cdef double UNDERFLOW = 1e-100
@@ -45,9 +48,10 @@ cdef Verdict prove_stability(const double* a, Py_ssize_t n, double radius, doubl
 cdef Py_ssize_t prove_count(
     const double* a, Py_ssize_t n, double radius, double uncertainty, double* work
 ) noexcept nogil:
-    cdef Py_ssize_t skipped = leading_zeros(a, n)
-    a += skipped
-    n = last_nonzero(a, n - skipped)
+    while n > 0 and unsigned_bits(a[0]) == 0:
+        a, n = a + 1, n - 1
+    while n > 0 and unsigned_bits(a[n]) == 0:
+        n -= 1
     if a[0] == 0 or not isfinite(a[0]):
         return -1
     cdef Step* steps = <Step*>(work + 2 * (n + 1))
@@ -55,6 +59,20 @@ cdef Py_ssize_t prove_count(
     if outside < 0:
         outside = count_outside(<Wide*>work, steps, a, n, radius, uncertainty)
     return outside
+
+
+cdef inline int64_t unsigned_bits(double x) noexcept nogil:
+    """Of a subnormal x, how many times 2^-1074 it is. No mode of the processor changes this."""
+    cdef uint64_t bits
+    memcpy(&bits, &x, sizeof(bits))
+    return bits << 1 >> 1
+
+
+cdef inline double scaled(double x, int exponent) noexcept nogil:
+    """x 2^exponent"""
+    if unsigned_bits(x) >> 52:
+        return ldexp(x, exponent)
+    return ldexp(copysign(<double>unsigned_bits(x), x), exponent - 1074)
 
 
 cdef Py_ssize_t count_outside(
@@ -93,14 +111,13 @@ cdef Py_ssize_t count_outside(
 
 cdef inline double load_row(real* row, const double* a, Py_ssize_t n, double radius) noexcept nogil:
     """Map the radius to 1 and the first entry near 1. Returns the 1-norm, or -1 if out of range."""
-    cdef int exponent
-    cdef double unit = 1, norm = 0
+    cdef int exponent = 0
+    cdef double norm = 0
     if not 1e-3 < fabs(a[0]) < 1e3:
         frexp(a[0], &exponent)
-        unit = ldexp(1, min(-exponent, 1020))
     cdef Py_ssize_t i
     for i in range(n + 1):
-        assign(&row[i], a[i] * unit)
+        assign(&row[i], scaled(a[i], -exponent) if exponent else a[i])
     cdef real power, inverse
     if radius != 1:
         assign(&power, 1)

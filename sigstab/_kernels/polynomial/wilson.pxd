@@ -1,9 +1,11 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Interruption
 
 
 cdef struct Factorizer:
     Py_ssize_t max_steps
     Py_ssize_t steps  # taken by the last call
+    Interruption* interruption
     # Each has room for double-double numbers.
     double* iterate
     double* misfit

@@ -15,6 +15,7 @@ from sigstab._kernels.core.double_double cimport Wide
 from sigstab._kernels.core.fused_real cimport (
     add_mirror, assign, minus, negated, over, plus, real, rounded, times,
 )
+from sigstab._kernels.core.interrupt cimport interrupted
 from sigstab._kernels.core.vector cimport clear
 
 cdef enum:
@@ -25,6 +26,7 @@ cdef enum:
 cdef void reserve_factorizer(Factorizer* f, Arena* arena, Py_ssize_t max_degree) noexcept nogil:
     cdef Py_ssize_t size = 2 * (max_degree + 1)
     f.max_steps = MAX_STEPS
+    f.interruption = NULL
     f.iterate = take(arena, size)
     f.misfit = take(arena, size)
     f.row = take(arena, size)
@@ -73,7 +75,7 @@ cdef inline double newton(
                 c[i] = rounded(iterate[i])
         # The residual can rise on the way, but c_0 falls until rounding takes over.
         stalls += not (residual < previous or rounded(iterate[0]) < previous_lead)
-        if residual <= tolerance or stalls > MAX_STALLS:
+        if residual <= tolerance or stalls > MAX_STALLS or interrupted(f.interruption, 16 * n * n):
             break
         previous, previous_lead = residual, rounded(iterate[0])
         substitute(f, misfit, n)

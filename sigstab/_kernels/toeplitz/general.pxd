@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Interruption
 
 
 cdef struct ToeplitzRecursion:
@@ -6,6 +7,7 @@ cdef struct ToeplitzRecursion:
     double* forward
     double* backward
     double* residuals
+    Interruption* interruption
 
 
 cdef struct ToeplitzSolver:
@@ -28,3 +30,5 @@ cdef void load_diagonals(
 cdef bint solve_by_recursion(
     ToeplitzRecursion* s, double* x, const double* b, Py_ssize_t n, Py_ssize_t sides
 ) noexcept nogil
+# An upper bound of the condition number, once the recursion has run.
+cdef double condition_bound(const ToeplitzRecursion* s, Py_ssize_t n) noexcept nogil

@@ -14,6 +14,7 @@ from libc.math cimport fabs
 
 from sigstab._kernels.core.arena cimport take, take_indices
 from sigstab._kernels.core.dense cimport lu_factor, lu_solve
+from sigstab._kernels.core.interrupt cimport interrupted
 from sigstab._kernels.core.sequences cimport largest, reverse
 from sigstab._kernels.core.vector cimport clear, copy, vec
 
@@ -28,6 +29,7 @@ cdef enum:
 cdef void reserve_recursion(
     ToeplitzRecursion* s, Arena* arena, Py_ssize_t n, Py_ssize_t sides
 ) noexcept nogil:
+    s.interruption = NULL
     s.diagonals = take(arena, 2 * n)
     s.forward = take(arena, n)
     s.backward = take(arena, n)
@@ -72,10 +74,8 @@ cdef bint solve_by_recursion(
 ) noexcept nogil:
     """For `sides` right-hand sides, one a row. Returns whether the answer stands."""
     cdef Py_ssize_t i, side
-    cdef double rounding, norm = 0
+    cdef double rounding, norm = absolute_sum(s.diagonals, 2 * n - 1)
     cdef bint accurate
-    for i in range(2 * n - 1):
-        norm += fabs(s.diagonals[i])
     clear(x, sides * n)
     copy(s.residuals, b, sides * n)
     for _ in range(ROUNDS):
@@ -86,11 +86,27 @@ cdef bint solve_by_recursion(
         for side in range(sides):
             for i in range(n):
                 s.residuals[side * n + i] = b[side * n + i] - vec.dot(row_of(s, i, n), x + side * n, n)
+                if interrupted(s.interruption, n):
+                    return False
             rounding = 2 * DBL_EPSILON * norm * largest(x + side * n, n - 1)
             accurate &= largest(s.residuals + side * n, n - 1) <= rounding
         if accurate:
             return True
     return False
+
+
+cdef double condition_bound(const ToeplitzRecursion* s, Py_ssize_t n) noexcept nogil:
+    """By Gohberg and Semencul, the inverse is two products of triangular matrices of f and g, over f_0."""
+    cdef double spread = absolute_sum(s.forward, n) / fabs(s.forward[0])
+    return 2 * spread * absolute_sum(s.backward, n) * absolute_sum(s.diagonals, 2 * n - 1)
+
+
+cdef inline double absolute_sum(const double* x, Py_ssize_t n) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        total += fabs(x[i])
+    return total
 
 
 cdef bint recurse(ToeplitzRecursion* s, Py_ssize_t n, Py_ssize_t sides) noexcept nogil:
@@ -107,7 +123,7 @@ cdef bint recurse(ToeplitzRecursion* s, Py_ssize_t n, Py_ssize_t sides) noexcept
             f[m] = g[0] = 0
             miss_f, miss_g = vec.dot(row_of(s, m, n), f, m + 1), vec.dot(row_of(s, 0, n), g, m + 1)
             gain = 1 / (1 - miss_f * miss_g)
-            if not fabs(gain) < NEARLY_SINGULAR:
+            if not fabs(gain) < NEARLY_SINGULAR or interrupted(s.interruption, (4 + sides) * m):
                 return False
             for i in range(m + 1):
                 f[i], g[i] = gain * (f[i] - miss_f * g[i]), gain * (g[i] - miss_g * f[i])

@@ -20,10 +20,15 @@ cdef Py_ssize_t levinson(double* a, double* k, double* error, const double* r, P
     for m in range(SHORT):
         if m == n or not raise_order(a, k, error, r, m):
             return m
-    for m in range(SHORT, n):
-        if not raise_order(a, k, error, r, m):
-            return m
-    return n
+    return resume_levinson(a, k, error, r, SHORT, n)
+
+
+cdef Py_ssize_t resume_levinson(
+    double* a, double* k, double* error, const double* r, Py_ssize_t m, Py_ssize_t n
+) noexcept nogil:
+    while m < n and raise_order(a, k, error, r, m):
+        m += 1
+    return m
 
 
 cdef inline bint raise_order(

@@ -1,0 +1,53 @@
+import math
+
+import numpy as np
+import pytest
+
+import sigstab
+from sigstab import _memory
+
+MIB = 1 << 20
+
+
+@pytest.fixture
+def system(tmp_path, monkeypatch):
+    """Writes stand-ins for the files in which Linux describes a process and its control groups."""
+    monkeypatch.setattr(_memory, "_PROCESS", str(tmp_path))
+    monkeypatch.setattr(_memory, "_GROUPS", str(tmp_path / "groups"))
+
+    def write(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(f"{text}\n")
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("files", "limit"),
+    [
+        ({}, math.inf),
+        ({"cgroup": "0::/", "groups/memory.max": "max"}, math.inf),
+        ({"cgroup": "0::/", "groups/memory.max": 512}, 512),
+        ({"cgroup": "0::/pod/job", "groups/pod/memory.max": 300, "groups/pod/job/memory.max": 900}, 300),
+        ({"cgroup": "0::/pod/job", "groups/pod/memory.max": "max", "groups/pod/job/memory.max": 900}, 900),
+        ({"cgroup": "5:cpu:/\n4:memory:/docker/1f", "groups/memory/memory.limit_in_bytes": 700}, 700),
+    ],
+)
+def test_the_least_limit_above_the_process_counts(system, files, limit):
+    system(files)
+    assert _memory.container_limit() == limit
+
+
+def test_what_the_container_cannot_hold_is_refused(system):
+    system({"cgroup": "0::/", "groups/memory.max": 100 * MIB})
+    with pytest.raises(MemoryError, match="container"):
+        sigstab.SlidingARMA(2, 2**20, channels=16)
+    with pytest.raises(MemoryError, match="container"):
+        sigstab.Decimator(1000, channels=1000)
+
+
+def test_what_the_process_holds_already_counts(system):
+    system({"cgroup": "0::/", "groups/memory.max": 200 * MIB, "statm": "99999 45000 1000 0 0 0 0"})
+    with pytest.raises(MemoryError, match="container"):
+        sigstab.solve_toeplitz(np.arange(2000.0), np.ones(2000))
