@@ -25,6 +25,7 @@ def read_options(
         sheet=arguments.sheet,
         survey=arguments.survey,
         patience=patience,
+        patience_seconds=seconds,
     )
 
 

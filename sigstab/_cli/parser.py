@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from sigstab import __version__, simd_path
-from sigstab._cli import fit, poly, track, values
+from sigstab._cli import fit, info, poly, track, values
 from sigstab._cli.writers import WRITERS
 from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._estimation.options import METHODS
@@ -101,6 +101,8 @@ def build_parser() -> argparse.ArgumentParser:
     summary = "fit every sliding window and write a row for each"
     _add_track_flags(add_command("track", track.run, summary, "FILE", _TRACK_EXAMPLES))
     _add_fit_flags(add_command("fit", fit.run, "fit one model to a whole record", "FILE", _FIT_EXAMPLES))
+    summary = "show how a file is read: its columns, rate, length and gaps"
+    _add_input_flags(add_command("info", info.run, summary, "FILE", "  sigstab info eeg.csv\n"))
     summary = "count a polynomial's zeros against a circle, and mend it"
     _add_poly_flags(add_command("poly", poly.run, summary, "COEFFICIENT ...", _POLY_EXAMPLES))
     return parser

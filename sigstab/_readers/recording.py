@@ -11,6 +11,15 @@ from sigstab._messages import UserError, listing, quoted
 from sigstab._readers.source import Source
 
 BLOCK_VALUES = 1 << 16
+_DAY, _YEAR = 86_400.0, 365.2425 * 86_400
+_SECONDS_IN = {
+    "s": 1,
+    "day": _DAY,
+    "week": 7 * _DAY,
+    "month": _YEAR / 12,
+    "quarter": _YEAR / 4,
+    "year": _YEAR,
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,7 @@ class ReadOptions:
     sheet: str | None = None
     survey: bool = False  # only to show what the file holds, so channels at several rates are no error
     patience: int | None = None  # rows of live text that may be awaited to learn its layout; None: any number
+    patience_seconds: float | None = None  # and the span of their times, to learn the rate
 
 
 class LeftOut(NamedTuple):
@@ -51,6 +61,7 @@ class Recording:
     units: Sequence[str] = ()  # one for each channel, "" where unknown; or none at all
     left_out: list[LeftOut] = field(default_factory=list)
     rate_origin: str = "the file's header"  # completes "from ..."
+    assumption: str = ""  # on which the rate rests, such as "seconds assumed"
 
     @property
     def unit(self) -> str:
@@ -61,10 +72,21 @@ class Recording:
     def frequency_unit(self) -> str:
         return "Hz" if self.unit == "s" else f"per {self.unit}"
 
+    @property
+    def hertz(self) -> float | None:
+        """The rate per second, whatever the unit of time."""
+        return None if self.fs is None else self.fs / _SECONDS_IN[self.time_unit]
+
+    def describe_rate(self) -> str:
+        if self.fs is None:
+            return "no known rate"
+        days = round(1 / (self.fs * _DAY), 6) if self.unit == "s" else 0
+        step = ", daily" if days == 1 else f", every {days:g} days" if days > 1 and days % 1 == 0 else ""
+        return f"{self.fs:.10g} {self.frequency_unit}{step}{self.assumption and ', '}{self.assumption}"
+
     def describe(self, samples: int) -> str:
-        rate = "no known rate" if self.fs is None else f"{self.fs:.10g} {self.frequency_unit}"
         names = "" if self.channels == ["1"] else f"{listing(self.channels, 8)} in "
-        return f"{names}{self.source.name} ({samples} samples, {rate})"
+        return f"{names}{self.source.name} ({samples} samples, {self.describe_rate()})"
 
 
 def numbered_recording(

@@ -1,152 +1,148 @@
-"""Delimited text as people save it. The first rows show the layout; a row that breaks it is an error."""
+"""Tables as people and instruments save them. The first rows show the layout, and the rest must keep it.
+
+`lines`, `dialect`, `shapes`, `layout`, `header` and `rows` make a `Table` of numbers from text, as `arrays`
+does from typed columns. `sampling` then finds its times and its channels, and makes the recording.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
+from datetime import date, time, timedelta
+from itertools import chain, islice
+from typing import NamedTuple
 
-import numpy as np
-
-from sigstab._checks import FloatArray
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, listing, quoted, warn
+from sigstab._messages import UserError, quoted, warn
 from sigstab._readers.recording import ReadOptions, Recording, find_columns
 from sigstab._readers.source import Source
-from sigstab._readers.text import times
-from sigstab._readers.text.cells import CellReader, Kind, Row, decimal_marks
+from sigstab._readers.text import shapes, wrapping
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader
 from sigstab._readers.text.dialect import find_decimal, find_delimiter
-from sigstab._readers.text.header import Column, Layout, find_layout
-from sigstab._readers.text.lines import Line, read_lines
-from sigstab._readers.text.rows import RowReader
+from sigstab._readers.text.header import find_header, name_columns
+from sigstab._readers.text.layout import Layout, find_layout
+from sigstab._readers.text.lines import Line, Lines, read_lines
+from sigstab._readers.text.rows import RowParser
+from sigstab._readers.text.sampling import read_table
+from sigstab._readers.text.stamps import period_of
+from sigstab._readers.text.statements import find_rates
+from sigstab._readers.text.table import Column, Kind, Table, labels_of
 
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 1 << 21
-_DATA_LIKE = re.compile(r'[\s",;|]*+[-+.]?\d|.*[,;\t|][ "]*+[-+.]?\d')
+_DATA_LIKE = re.compile(r"[\s\"',;|]*+[-+.]?\d|.*[,;\t|:=][ \"]*+[-+.]?\d")
+_DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", SPACES: "spaces"}
+
+
+class _Text(NamedTuple):
+    sample: list[Line]
+    rest: Iterator[Lines]
+    whole: bool  # the sample is all there is
+
+    def batches(self) -> Iterator[Lines]:
+        return chain([Lines.of(self.sample)], self.rest)
 
 
 def read_text(source: Source, options: ReadOptions) -> Recording:
-    batches = (
-        [line for line in batch if line.number > options.skip_rows] if options.skip_rows else batch
-        for batch in read_lines(source, options.encoding)
-    )
-    arrived = _await_sample(batches, options.patience if source.live else None)
-    sample = arrived[:_SAMPLE_LINES]
-    layout = find_layout(sample, find_delimiter(sample, options), CellReader(options.missing))
-    if len(layout.columns) > MAX_CHANNELS:
-        raise UserError(f"line {layout.first_line} has {len(layout.columns)} cells; give one row per sample")
+    return _read(source, read_lines(source, options.encoding), options)
 
-    row_reader = RowReader(layout)
-    rows = row_reader.read(sample)
-    wanted = [layout.columns[i] for i in find_columns(options.columns, _labels(layout))]
-    numeric = [column.index for column in layout.columns if column.kind is Kind.NUMBER]
-    reader = CellReader(options.missing, options.decimal or find_decimal(rows, numeric, layout.delimiter))
-    axes = _find_axes(layout, rows, reader, wanted, options)
-    channels = wanted or _find_channels(layout, rows, axes)
-    clock = None if options.fs else times.find_clock(axes, rows, reader, named=bool(options.time_column))
 
-    all_rows = chain([rows], map(row_reader.read, chain([arrived[_SAMPLE_LINES:]], batches)))
-    blocks = _blocks(all_rows, channels, axes, reader, clock)
-    recording = Recording(source, _distinct_names(channels), blocks)
-    if clock:
-        recording.fs, recording.time_unit = clock.fs, clock.unit
+def read_cells(source: Source, rows: Iterable[Sequence[object]], options: ReadOptions) -> Recording:
+    """The cells of a spreadsheet, by the rules for text."""
+    lines = (Line(number, shapes.join_cells(map(_spell, row))) for number, row in enumerate(rows, 1))
+    batches = map(Lines.of, iter(lambda: list(islice(lines, 256)), []))
+    return _read(source, batches, replace(options, delimiter="\t"))
+
+
+def _spell(cell: object) -> str:
+    if isinstance(cell, date | time):
+        return cell.isoformat()
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.seconds, 60)
+        return f"{cell.days} days {minutes // 60}:{minutes % 60:02}:{seconds:02}.{cell.microseconds:06}"
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    return "" if cell is None else str(cell)
+
+
+def _read(source: Source, batches: Iterable[Lines], options: ReadOptions) -> Recording:
+    patience = options.patience if source.live else None
+    text = _await_sample((batch.starting_at(options.skip_rows + 1) for batch in batches), patience)
+    _refuse_wide_lines(text.sample)
+    reader = CellReader(options.missing)
+    header, place = None, "line"
+    if labels := shapes.find_labels(text.sample):
+        text = _await_sample(shapes.without_labels(text.batches(), labels), patience)
+        header, delimiter, form = [list(labels.names)], "\t", "a label before each value"
+    else:
+        delimiter = find_delimiter(text.sample, options)
+        form = (
+            f"{_DELIMITER_NAMES.get(delimiter, quoted(delimiter))} between cells"
+            if delimiter
+            else "one column"
+        )
+    if text.whole and not labels and (turned := shapes.transposed(text.sample, delimiter, reader)):
+        warn("rows and columns look swapped, so each row is read as a channel; a line of names prevents that")
+        text, delimiter = _await_sample(iter([Lines.of(turned)]), None), "\t"
+        place, form = "column", f"{form}, a row for each channel"
+
+    layout = find_layout(text.sample, delimiter, reader, text.whole)
+    numeric = [index for index, kind in enumerate(layout.kinds) if kind is Kind.NUMBER]
+    full_rows = [row for row in layout.rows if len(row.cells) > max(numeric, default=0)]
+    reader = CellReader(options.missing, options.decimal or find_decimal(full_rows, numeric, delimiter))
+    rows = (batch.starting_at(layout.first_line) for batch in text.batches())
+    if not labels and wrapping.is_wrapped(layout, reader, text.whole, options):
+        form += f", {len(layout.kinds)} samples to a line"
+        table = _parse([Column(0, Kind.NUMBER, "1")], wrapping.unwrapped(rows, delimiter), UNDIVIDED, reader)
+    else:
+        columns = name_columns(layout, header or find_header(layout))
+        for index in find_columns(options.columns, labels_of(columns)):
+            columns[index] = replace(columns[index], kind=Kind.NUMBER)
+        table = _parse(columns, rows, delimiter, reader)
+        table = table._replace(blocks=wrapping.check_shape(table.blocks, layout))
+    stated = find_rates([*layout.above, *_settings(layout)], delimiter, reader.decimal)
+    recording = read_table(source, table._replace(stated=stated, place=place), options)
+    recording.format = f"text, {form}" + (", decimal commas" if reader.decimal == "," else "")
     return recording
 
 
-def _await_sample(batches: Iterator[list[Line]], patience: int | None) -> list[Line]:
+def _await_sample(batches: Iterator[Lines], patience: int | None) -> _Text:
     lines: list[Line] = []
     characters = rows = 0
     for batch in batches:
-        lines += batch
-        characters += sum(len(line.text) for line in batch)
+        lines += batch.each()
+        characters += sum(map(len, batch.texts))
         if patience:
             # Once the data have begun, a gap takes its time like any other sample.
-            for line in batch:
-                rows += bool(rows or _DATA_LIKE.match(line.text))
+            for text in batch.texts:
+                rows += bool(rows or _is_data_like(text))
         if len(lines) >= _SAMPLE_LINES or characters >= _SAMPLE_CHARACTERS or (patience and rows >= patience):
-            break
-    return lines
+            return _Text(lines[:_SAMPLE_LINES], chain([Lines.of(lines[_SAMPLE_LINES:])], batches), False)
+    return _Text(lines, iter(()), True)
 
 
-def _labels(layout: Layout) -> list[list[str]]:
-    return [[column.name, *column.labels] for column in layout.columns]
+def _is_data_like(text: str) -> bool:
+    return not text.startswith(("#", "%")) and bool(_DATA_LIKE.match(text))
 
 
-def _find_axes(
-    layout: Layout, rows: Sequence[Row], reader: CellReader, wanted: Sequence[Column], options: ReadOptions
-) -> list[Column]:
-    """The columns of times, dates and indices, with any that the user named first."""
-    named = (
-        find_columns([options.time_column], _labels(layout), "--time-column") if options.time_column else []
-    )
-    axes = [layout.columns[i] for i in named]
-    numeric = [column for column in layout.columns if column.kind is Kind.NUMBER]
-    for column in layout.columns:
-        if column.index in named or column in wanted:
-            continue
-        if column.kind is Kind.TIME:
-            axes.append(column)
-        elif column.kind is Kind.NUMBER:
-            values = np.array([reader.number(row.cells[column.index]) for row in rows], dtype=np.float64)
-            if times.is_named_axis(column, values) or times.holds_compact_dates(values):
-                axes.append(column)
-            elif len(numeric) > 1 and times.counts_up(values, leftmost=column.index == 0):
-                axes.append(column)
-                if not wanted:
-                    warn(
-                        f"column {quoted(column.name)} rises steadily, so it is taken as a time or an index; "
-                        "--column fits it"
-                    )
-    return axes
+def _refuse_wide_lines(lines: Sequence[Line]) -> None:
+    for number, text in lines:
+        if len(text) > MAX_CHANNELS:
+            cells = max(len(text.split()), *(text.count(mark) + 1 for mark in ",;\t|"))
+            if cells > MAX_CHANNELS:
+                raise UserError(f"line {number} has {cells} cells; give one row per sample")
 
 
-def _find_channels(layout: Layout, rows: Sequence[Row], axes: Sequence[Column]) -> list[Column]:
-    taken = {column.index for column in axes}
-    rest = [column for column in layout.columns if column.index not in taken]
-    channels = [column for column in rest if column.kind is Kind.NUMBER]
-    if not channels:
-        names = listing([column.name for column in layout.columns])
-        raise UserError(f"found no column of data among {names}; --column picks one")
-    for column in rest:
-        cell = rows[0].cells[column.index]
-        if column.kind is Kind.GAP and column.labels:
-            warn(f"column {quoted(column.name)} is empty up to line {rows[-1].line}; --column fits it")
-        elif column.kind is Kind.TEXT and decimal_marks(re.sub(r"^[$€£<>~]|\D{1,6}$", "", cell)):
-            warn(f"line {rows[0].line}: {quoted(cell)} is not a number, so {quoted(column.name)} is left out")
-    return channels
+def _settings(layout: Layout) -> list[Line]:
+    aside = [index for index, kind in enumerate(layout.kinds) if kind is Kind.SETTING]
+    rows = ((line, [cells[i] for i in aside if i < len(cells)]) for line, cells in layout.rows)
+    return [Line(line, "\t".join(cells)) for line, cells in rows if any(cells)]
 
 
-def _distinct_names(channels: Sequence[Column]) -> list[str]:
-    names: dict[str, None] = {}
-    for column in channels:
-        name = column.name
-        while name in names:
-            name = f"{name} (column {column.index + 1})"
-        names[name] = None
-    return list(names)
-
-
-def _blocks(
-    batches: Iterable[list[Row]],
-    channels: Sequence[Column],
-    axes: Sequence[Column],
-    reader: CellReader,
-    clock: times.Clock | None,
-) -> Iterator[FloatArray]:
-    for rows in filter(None, batches):
-        for axis in axes[:1]:
-            _refuse_footer(rows, axis, reader)
-        if clock:
-            clock.check(rows)
-        yield np.column_stack([reader.column(rows, column.index, column.name) for column in channels])
-
-
-def _refuse_footer(rows: Sequence[Row], axis: Column, reader: CellReader) -> None:
-    """A row such as "Total,1234" must not pass for a sample."""
-    if axis.kind is Kind.TEXT:
-        return
-    for line, cells in rows:
-        cell = cells[axis.index]
-        if cell[:1].isalpha() and not re.search(r"\d", cell) and reader.kind(cell) is Kind.TEXT:
-            raise UserError(
-                f"line {line}: {quoted(cell)} in column {quoted(axis.name)} is no time or index; "
-                "remove the line"
-            )
+def _parse(columns: list[Column], batches: Iterator[Lines], delimiter: str, reader: CellReader) -> Table:
+    parser = RowParser(columns, delimiter, reader)
+    first = parser.parse(next(batches))
+    for index, stamps in parser.stamps.items():
+        cell = columns[index].first_cell
+        doubt = f"{quoted(cell)} may have the day or the month first" if stamps.ambiguous else ""
+        columns[index] = replace(columns[index], period=period_of(cell), doubt=doubt)
+    return Table(columns, chain([first], map(parser.parse, batches)))

@@ -4,39 +4,18 @@ import csv
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
-from enum import Enum, auto
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from sigstab._checks import FloatArray
 from sigstab._messages import UserError, quoted
 from sigstab._readers.text.lines import Line
+from sigstab._readers.text.stamps import is_stamp
+from sigstab._readers.text.table import Kind
 
 SPACES = " "  # the delimiter that stands for any run of spaces and tabs
 UNDIVIDED = ""  # the delimiter of a one-column file
 
-_GAPS = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "---",
-        ".",
-        "?",
-        "na",
-        "n/a",
-        "n.a.",
-        "<na>",
-        "nat",
-        "null",
-        "none",
-        "nan",
-        "-nan",
-        "+nan",
-    ]
-)
+_GAPS = frozenset(["", *"- -- --- . ? na n/a n.a. <na> nat null none nan -nan +nan".split()])  # noqa: SIM905
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[^\W\d]+(?:/0)?[!?])")
 _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
@@ -50,27 +29,12 @@ _NUMBERS = {
     )
     for decimal, group in (".,", ",.")
 }
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = (
-    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}[-/]\d\d?|\d{4}-?[qw]\d\d?"
-    rf"|(?:\d\d?[-. ]*)?{_MONTH}[-, ]*(?:\d\d?[-, ]+)?\d{{2,4}}"
-)
-_CLOCK = r"\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?(?:\d\d)?)?"
-# A pandas Timedelta
-ELAPSED = re.compile(r"(\d{1,9}) days? (\d\d:\d\d:\d\d(?:\.\d+)?)")
-_TIME = re.compile(rf"(?:{_DATE})(?:[t ]+{_CLOCK})?|{_CLOCK}|{ELAPSED.pattern}")
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?(?=[-+.,\d])|(?<=\d) ?[$€£¥₹]$")
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
-
-
-class Kind(Enum):
-    GAP = auto()
-    NUMBER = auto()
-    TIME = auto()
-    TEXT = auto()
 
 
 def split(line: Line, delimiter: str) -> Row:
@@ -84,7 +48,15 @@ def split(line: Line, delimiter: str) -> Row:
             cells = next(csv.reader([text], delimiter=delimiter or "\x1f", skipinitialspace=True))
         except csv.Error as error:
             raise UserError(f"line {line.number}: {error}") from None
-    return Row(line.number, [cell.strip() for cell in cells])
+    cells = [cell.strip() for cell in cells]
+    if "'" in text:
+        cells = [cell[1:-1].strip() if cell[:1] == cell[1:][-1:] == "'" else cell for cell in cells]
+    return Row(line.number, cells)
+
+
+def filled(cells: Sequence[str]) -> int:
+    """The number of cells up to the last that is not blank."""
+    return next((i for i in range(len(cells), 0, -1) if cells[i - 1]), 0)
 
 
 def uncomment(text: str) -> str | None:
@@ -95,6 +67,10 @@ def uncomment(text: str) -> str | None:
     return text[mark.end() :]
 
 
+def content_of(lines: Iterable[Line]) -> list[Line]:
+    return [line for line in lines if line.text.strip() and uncomment(line.text) is None]
+
+
 def decimal_marks(cell: str) -> str:
     """The decimal marks with which the cell is a number: "", ".", "," or ".,"."""
     text = _plain(cell)
@@ -102,7 +78,10 @@ def decimal_marks(cell: str) -> str:
 
 
 def _plain(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell.translate(_SIGNS))).lower()
+    if cell.isascii() and "$" not in cell:
+        return cell.lower()
+    text = unicodedata.normalize("NFKC", re.sub(r"\s(?=[$€£¥₹])", "", cell).translate(_SIGNS))
+    return _CURRENCY.sub(r"\1", text).lower()
 
 
 class CellReader:
@@ -111,7 +90,6 @@ class CellReader:
     def __init__(self, missing: Sequence[str], decimal: str = ".") -> None:
         self.decimal = decimal
         self._missing = frozenset(_plain(word.strip()) for word in missing)
-        self._sentinels = [number for word in self._missing if (number := self._parse(word)) is not None]
 
     def kind(self, cell: str) -> Kind:
         text = _plain(cell)
@@ -119,43 +97,24 @@ class CellReader:
             return Kind.NUMBER
         if self._is_gap(text) and cell != "Na":  # sodium
             return Kind.GAP
-        return Kind.TIME if len(text) < 64 and _TIME.fullmatch(text) else Kind.TEXT
+        return Kind.TIME if is_stamp(cell) else Kind.TEXT
 
     def number(self, cell: str) -> float | None:
         """NaN for a gap, and None for what is no number."""
+        if self.decimal == "." and cell[-1:].isdigit() and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
         text = _plain(cell)
         return math.nan if self._is_gap(text) else self._parse(text)
 
-    def column(self, rows: Sequence[Row], index: int, name: str) -> FloatArray:
-        values = self._parse_all([row.cells[index] for row in rows])
-        if values is None:
-            values = np.array([self._number_or_error(row, index, name) for row in rows])
-        values[np.isin(values, self._sentinels)] = np.nan
-        return values
-
-    def _parse_all(self, cells: list[str]) -> FloatArray | None:
-        """The quick way, for cells that are all plain numbers."""
-        text = "\n".join(cells)
-        if "_" in text or (self.decimal == "," and "." in text):
-            return None
-        try:
-            return np.array(list(map(float, text.replace(self.decimal, ".").split("\n"))))
-        except ValueError:
-            return None
-
-    def _number_or_error(self, row: Row, index: int, name: str) -> float:
-        cell = row.cells[index]
-        number = self.number(cell)
-        if number is not None:
-            return number
-        place = f"line {row.line}: {quoted(cell)} in column {quoted(name)}"
+    def advice(self, cell: str) -> str:
+        """What is wrong with a cell that is no number."""
         if marks := decimal_marks(cell):
-            raise UserError(
-                f"{place} does not fit the decimal mark {self.decimal!r}; "
-                f"correct it, or pass --decimal {marks}"
-            )
-        raise UserError(
-            f"{place} is not a number; correct it, make it a gap with --missing {quoted(cell)}, "
+            return f"does not fit the decimal mark {self.decimal!r}; correct it, or pass --decimal {marks}"
+        return (
+            f"is not a number; correct it, make it a gap with --missing {quoted(cell)}, "
             "or skip lines above the table with --skip-rows"
         )
 

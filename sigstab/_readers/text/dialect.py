@@ -6,20 +6,13 @@ from itertools import pairwise
 
 from sigstab._messages import UserError, quoted
 from sigstab._readers.recording import ReadOptions
-from sigstab._readers.text.cells import (
-    SPACES,
-    UNDIVIDED,
-    CellReader,
-    Kind,
-    Row,
-    decimal_marks,
-    split,
-    uncomment,
-)
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, content_of, decimal_marks, split
 from sigstab._readers.text.lines import Line
+from sigstab._readers.text.table import Kind
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _ROWS_TRIED = 40
+_CELLS_TRIED = 100  # of each row
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _FIGURES_ONLY = re.compile(r"[-+.,;:/|\s\deE]+")
 # No program writes a whole number as 05 or -0.
@@ -30,7 +23,7 @@ def find_delimiter(lines: Sequence[Line], options: ReadOptions) -> str:
     if options.delimiter is not None:
         return options.delimiter
     reader = CellReader(options.missing)
-    content = [line for line in lines if line.text.strip() and uncomment(line.text) is None]
+    content = content_of(lines)
     hint = _EXCEL_HINT.fullmatch(content[0].text) if content else None
     if hint and hint[1] in _DELIMITERS:
         return hint[1]
@@ -40,10 +33,14 @@ def find_delimiter(lines: Sequence[Line], options: ReadOptions) -> str:
     faults = {
         delimiter: _count_faults(rows, delimiter, reader)
         for delimiter in _DELIMITERS
-        if _is_table(rows := [split(line, delimiter) for line in body], reader)
+        if _is_table(rows := [_start_of_row(line, delimiter) for line in body], reader)
     }
     best = min(faults, key=faults.__getitem__, default=UNDIVIDED)
     return UNDIVIDED if best == "," and _commas_are_in_numbers(content, options, reader) else best
+
+
+def _start_of_row(line: Line, delimiter: str) -> Row:
+    return Row(line.number, split(line, delimiter).cells[:_CELLS_TRIED])
 
 
 def _is_table(rows: Sequence[Row], reader: CellReader) -> bool:

@@ -1,0 +1,84 @@
+"""Finds a sample rate or a time step in the text above or beside a table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from sigstab._readers.recording import fold
+from sigstab._readers.text.cells import SPACES, CellReader, decimal_marks, split, uncomment
+from sigstab._readers.text.lines import Line
+from sigstab._readers.text.table import StatedRate
+from sigstab._readers.text.words import SECONDS_IN
+
+_LONGEST = 1 << 14  # characters of a line that are searched
+COUNT_AND_STEP = re.compile(r"\s*[1-9]\d+[\s,;]+(0?\.\d+|\d\.\d*[eE]-\d+)\s*")
+
+_SAMPLING = r"(?:sampl(?:e|ing)|scan|acquisition|logging)[ _-]?"
+# A vague word counts only at the start of a cell: "heart rate" and "confidence interval" say something else.
+_ALONE = r"(?<![\w-] )(?<![_-])"
+_RATE = (
+    rf"{_SAMPLING}(?:rate|freq(?:uency)?)|sampled at|samples[ _]per[ _]sec(?:ond)?|fs|srate|sfreq"
+    r"|abtast(?:rate|frequenz)"
+)
+_STEP = (
+    rf"{_SAMPLING}(?:interval|period)|time[ _]?(?:step|increment|interval)|delta[ _]?[xt]|dt"
+    rf"|x[ _]?incr(?:ement)?|{_ALONE}(?:increment|interval)"
+)
+_PER_SECOND = r"[kmg]?(?:hz|sps|sa?/s(?:ec)?|samples?(?:/| per )s(?:ec(?:ond)?)?)"
+_UNIT = rf"(?:{_PER_SECOND}|µs|days?|{'|'.join(SECONDS_IN)})(?![\w/])"
+_STATEMENT = re.compile(
+    rf"(?<![^\W_])(?:(?P<rate>{_RATE})|(?P<step>{_STEP})|(?P<vague>{_ALONE}(?:data )?rate))"
+    rf"(?:[ _]*+(?:in |[(\[/])?(?P<key_unit>{_UNIT})[)\]]?)?"
+    r"(?P<between>(?:[\s\"':=,;|]| (?:of|is|was) )+?)"
+    r"(?P<number>(?>\d+(?: 000)*(?:\.\d*)?|\.\d+)(?P<comma>,\d++)?(?:e[+-]?\d++)?+)(?![:/-]?\d|\.\d)"
+    rf"(?:[\s\"',;(\[]*+(?P<unit>{_UNIT})|(?! ?[^\W\d]\w*+(?! ?[:=])))",
+    re.IGNORECASE,
+)
+_PREFIXES = {"k": 1e3, "K": 1e3, "m": 1e-3, "M": 1e6, "G": 1e9, "g": 1e9}
+_LENGTHS = SECONDS_IN | {"day": 86_400.0, "days": 86_400.0}
+
+
+def states_a_rate(text: str) -> bool:
+    return any(map(_STATEMENT.search, _phrases(text)))
+
+
+def find_rates(lines: Sequence[Line], delimiter: str, decimal: str) -> list[StatedRate]:
+    """Each rate that these lines state: after its name, below it, or among values before their names."""
+    phrases = [(line.number, phrase) for line in lines for phrase in _phrases(line.text)]
+    rows = [split(Line(line.number, uncomment(line.text) or line.text), delimiter) for line in lines]
+    for names, (number, values) in pairwise(rows):
+        pairs = zip(names.cells, values, strict=False)
+        phrases += [(number, f"{name}={value}") for name, value in pairs if _is_name_and_value(name, value)]
+    if lines and (bare := COUNT_AND_STEP.fullmatch(lines[-1].text)):
+        phrases.append((lines[-1].number, f"dt={bare[1]}"))
+    found = (_rate(match, number, decimal) for number, text in phrases for match in _STATEMENT.finditer(text))
+    return list({rate.fs: rate for rate in found if rate}.values())
+
+
+def _is_name_and_value(name: str, value: str) -> bool:
+    return value[:1].isdigit() and len(name) < 40 and not re.search(r"\d", name)
+
+
+def _phrases(text: str) -> Iterator[str]:
+    text = text[:_LONGEST]
+    yield text
+    words = split(Line(0, text.replace(",", " ").replace('"', "")), SPACES).cells
+    values, names = words[: len(words) // 2], words[len(words) // 2 :]
+    if len(values) == len(names) > 1 and all(map(decimal_marks, values)):
+        yield from map("{}={}".format, names, values)
+
+
+def _rate(match: re.Match[str], line: int, decimal: str) -> StatedRate | None:
+    number, unit = match["number"], match["unit"] or match["key_unit"] or ""
+    if match["comma"] and "," in match["between"]:  # it parts cells
+        number, unit = number.partition(",")[0], match["key_unit"] or ""
+    marks = decimal_marks(number)
+    value = CellReader((), marks if len(marks) == 1 else decimal).number(number)
+    if not value or not 1e-30 < value < 1e30 or (match["vague"] and not unit):
+        return None
+    if unit and fold(unit) not in _LENGTHS:
+        return StatedRate(value * _PREFIXES.get(unit[0], 1.0), line, as_step=False, unit_assumed=False)
+    if unit or match["step"]:
+        fs = float(f"{1 / (value * _LENGTHS.get(fold(unit), 1.0)):.15g}")
+        return StatedRate(fs, line, as_step=True, unit_assumed=not unit)
+    return StatedRate(value, line, as_step=False, unit_assumed=False)

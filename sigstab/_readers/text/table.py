@@ -1,0 +1,60 @@
+"""A table whose cells have become numbers, before anyone knows which columns are times and which are data."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from sigstab._checks import FloatArray
+
+
+class Kind(Enum):
+    GAP = auto()
+    NUMBER = auto()
+    TIME = auto()
+    TEXT = auto()
+    SETTING = auto()  # of a column only: it stands beside the data, and is no part of them
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    kind: Kind
+    name: str  # its number, from 1, if the file gives none
+    labels: tuple[str, ...] = ()  # all that the header says of it: name, unit, group
+    unit: str = ""
+    first_cell: str = ""
+    period: float = 0.0  # seconds after which clock times without a date start again
+    doubt: str = ""  # why its dates cannot be trusted
+
+
+class Fault(NamedTuple):
+    """A cell that could not be read. It matters only if its column turns out to be used."""
+
+    line: int
+    cell: str
+    advice: str
+
+
+class Block(NamedTuple):
+    lines: FloatArray  # where each row stands in the file
+    values: FloatArray  # (rows, columns): numbers, seconds for dates, and NaN for anything else
+    faults: dict[int, Fault]  # the first of each column
+
+
+class StatedRate(NamedTuple):
+    fs: float
+    line: int
+    as_step: bool  # a step is often rounded, and a rate seldom
+    unit_assumed: bool
+
+
+class Table(NamedTuple):
+    columns: Sequence[Column]
+    blocks: Iterator[Block]
+    stated: Sequence[StatedRate] = ()
+    place: str = "line"  # what `Block.lines` counts
+
+
+def labels_of(columns: Sequence[Column]) -> list[list[str]]:
+    return [[column.name, *column.labels] for column in columns]

@@ -1,0 +1,66 @@
+"""The words by which a header marks times, counters and units of time."""
+
+import re
+from collections.abc import Sequence
+
+from sigstab._readers.recording import fold
+
+_SECONDS = {
+    "s sec secs second seconds": 1.0,
+    "ms msec millis millisecond milliseconds": 1e-3,
+    "us μs usec micros microsecond microseconds": 1e-6,
+    "ns nanos nanosecond nanoseconds": 1e-9,
+    "min mins minute minutes": 60.0,
+    "h hr hour hours": 3600.0,
+}
+SECONDS_IN = {word: seconds for words, seconds in _SECONDS.items() for word in words.split()}
+CALENDAR_UNITS = {"yr": "year", "jahr": "year", "année": "year", "año": "year"} | {
+    unit + plural: unit for unit in ("year", "quarter", "month", "week", "day") for plural in ("", "s")
+}
+DATE_WORDS = frozenset(["date", "datetime", "datum", "fecha", "mjd"])
+DATE_PARTS = tuple(
+    frozenset(names.split())
+    for names in (
+        "year yr yy yyyy jahr",
+        "month mo mon mm monat",
+        "day dy dd tag",
+        "hour hr hh stunde",
+        "minute min mn mm",
+        "second sec ss",
+    )
+)
+# These names alone mark a column. The words after them do so only if its values agree.
+_TIME_NAME = re.compile(
+    r"time|time ?stamp|date|date ?time|year|quarter|month|week|day|hour|minute|second"
+    r"|zeit|uhrzeit|datum|jahr|temps|année|tiempo|fecha|año"
+)
+_INDEX_NAME = re.compile(r"index|idx|id|row|row ?names|unnamed 0")
+_TIME_WORDS = frozenset(["t", "ts", "times", "timer", "elapsed", "epoch", "utc", "mjd"])
+_INDEX_WORDS = frozenset(
+    ["i", "k", "n", "no", "nr", "sample", "samples", "frame", "step", "seq", "sequence", "counter", "record"]
+)
+
+
+def words_of(*labels: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", " ".join(labels))
+    return re.findall(r"[^\W_]+", fold(spaced))
+
+
+def is_time_name(label: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(" ".join(words_of(label))))
+
+
+def is_index_name(label: str) -> bool:
+    return bool(_INDEX_NAME.fullmatch(" ".join(words_of(label))))
+
+
+def speak_of_time(words: Sequence[str]) -> bool:
+    return any(word in _TIME_WORDS or _TIME_NAME.fullmatch(word) for word in words)
+
+
+def hint_at_time(words: Sequence[str]) -> bool:
+    return speak_of_time(words) or any(word in SECONDS_IN or word in CALENDAR_UNITS for word in words)
+
+
+def hint_at_index(words: Sequence[str]) -> bool:
+    return any(word in _INDEX_WORDS or _INDEX_NAME.fullmatch(word) for word in words)
