@@ -4,7 +4,7 @@
 cimport numpy as cnp
 
 from sigstab._arrays cimport allocate, doubles
-from sigstab._kernels.autoregression.long_ar cimport LongAR
+from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.core.vector cimport vec
 from sigstab._kernels.fit.merit cimport (
@@ -74,7 +74,7 @@ def merit(long_ar, r, error, Py_ssize_t na, ma):
     cdef Arena arena = empty_arena()
     cdef Merit work
     cdef Candidate candidate
-    cdef LongAR target
+    cdef Process target
     for first_pass in (True, False):
         reserve_merit(&work, &arena, na, nc, order)
         reserve_candidate(&candidate, &arena, na, nc, order)
@@ -83,6 +83,7 @@ def merit(long_ar, r, error, Py_ssize_t na, ma):
     reversed_r = r[order::-1].copy()
     target.order, target.ar, target.error = order, doubles(long_ar), error
     target.reversed_r = doubles(reversed_r)
+    target.origin = 0
     work.target = &target
     candidate.ma = doubles(ma)
     evaluate(&work, &candidate)

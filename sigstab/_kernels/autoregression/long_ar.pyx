@@ -5,10 +5,10 @@ positive definite, and they lose no data to a taper. Call start_burg on model.bu
 """
 
 from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, reserve_burg
-from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.autoregression.process cimport Process, match_covariances, reserve_process
 from sigstab._kernels.core.sequences cimport reverse
-from sigstab._kernels.core.vector cimport vec
-from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
+from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.toeplitz.levinson cimport reflection_to_covariances
 from sigstab._kernels.window.window cimport has_gaps, sample_covariances
 
 # Covariances rounded to float64 say nothing of a band this far below the total power.
@@ -18,37 +18,33 @@ cdef double FLOOR = 1e-13
 cdef void reserve_long_ar(
     LongAR* model, Arena* arena, Py_ssize_t max_order, Py_ssize_t length
 ) noexcept nogil:
-    model.ar = take(arena, max_order + 1)
-    model.r = take(arena, max_order + 1)
-    model.reversed_r = take(arena, max_order + 1)
-    model.reflection = take(arena, max_order)
-    model.scratch = take(arena, 2 * (max_order + 1))
+    reserve_process(&model.process, arena, max_order)
     reserve_burg(&model.burg, arena, max_order, length)
 
 
 cdef void fit_long_ar(LongAR* model, Window* window, Py_ssize_t order, Py_ssize_t least_order) noexcept nogil:
     """If gaps keep Burg's method short of least_order, the pairs of samples present are used instead."""
+    cdef Process* process = &model.process
     advance_burg(&model.burg, window, order)
-    model.order = order
-    model.floored = False
+    process.order = order
     if has_gaps(window) and model.burg.order < least_order:
-        sample_covariances(window, model.r, order, False)
-        from_covariances(model)
+        sample_covariances(window, process.r, order, False)
+        match_covariances(process)
     else:
-        model.error = burg_model(&model.burg, model.ar, order)
-        if model.burg.on_lattice:
-            reflection_to_covariances(model.r, model.burg.reflection, order, model.scratch)
-        else:
-            reverse(model.r, model.burg.covariances + model.burg.max_order - order, order + 1)
-    if model.error < FLOOR * vec.dot(model.ar, model.ar, order + 1):
-        model.floored = True
-        model.r[0] += FLOOR * order
-        from_covariances(model)
-    reverse(model.reversed_r, model.r, order + 1)
+        take_burg_process(process, &model.burg)
+    model.floored = process.error < FLOOR * vec.dot(process.ar, process.ar, order + 1)
+    if model.floored:
+        process.r[0] += FLOOR * order
+        match_covariances(process)
 
 
-cdef void from_covariances(LongAR* model) noexcept nogil:
-    """Keeps the lags as far as they are positive definite."""
-    levinson(model.ar, model.reflection, &model.error, model.r, model.order)
-    model.error /= model.r[0]
-    reflection_to_covariances(model.r, model.reflection, model.order, model.scratch)
+cdef inline void take_burg_process(Process* process, const Burg* burg) noexcept nogil:
+    cdef Py_ssize_t order = process.order
+    process.error = burg_model(burg, process.ar, order)
+    copy(process.reflection, burg.reflection, order)
+    if burg.on_lattice or burg.exhausted:
+        reflection_to_covariances(process.r, burg.reflection, order, process.scratch)
+        reverse(process.reversed_r, process.r, order + 1)
+    else:
+        copy(process.reversed_r, burg.covariances + burg.max_order - order, order + 1)
+        reverse(process.r, process.reversed_r, order + 1)

@@ -90,3 +90,20 @@ cdef inline void self_correlate(double* r, const double* a, Py_ssize_t n, Py_ssi
         for i in range(n + 1 - j):
             total += a[i] * a[i + j]
         r[j] = total
+
+
+cdef inline double value_at(const double* a, Py_ssize_t n, double delay) noexcept nogil:
+    """The sum of a_i delay^i."""
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(n, -1, -1):
+        total = total * delay + a[i]
+    return total
+
+
+cdef inline void emphasise(double* r, double tap, Py_ssize_t lag) noexcept nogil:
+    """From the covariances of y, to lag + 1, to those of y_t + tap y_(t-1), to this lag."""
+    cdef double before = r[1]
+    cdef Py_ssize_t k
+    for k in range(lag + 1):
+        r[k], before = (1 + tap * tap) * r[k] + tap * (before + r[k + 1]), r[k]

@@ -1,4 +1,4 @@
-from sigstab._kernels.autoregression.long_ar cimport LongAR
+from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.core.arena cimport Arena
 
 
@@ -6,6 +6,9 @@ cdef struct Candidate:
     double* ma  # given
     double* ar  # the best for that C
     double variance  # V, over the power of the window; infinite if C is out of bounds
+    double rounding  # about how far V may be off
+    bint converged  # these two are set by the search
+    bint sharp
     double* covariances  # of y / C, to lag max(na, nc)
 
     # Kept for the derivatives
@@ -19,9 +22,10 @@ cdef struct Candidate:
 cdef struct Merit:
     Py_ssize_t na
     Py_ssize_t nc
-    const LongAR* target
+    const Process* target
 
-    # Half the gradient and half the Gauss-Newton matrix of V in c_1 .. c_nc, with A at its best
+    # Half the gradient and half the Gauss-Newton matrix of V in c_1 .. c_nc, with A at its best;
+    # on a warped axis, in the coefficients of (change in C) / (q - origin)
     double* gradient
     double* curvature
 
@@ -33,7 +37,9 @@ cdef struct Merit:
     double* cross
     double* backward
     double* rows
+    double* lattice
     double* scratch
+    double* denominator
 
 
 cdef void reserve_candidate(
@@ -44,3 +50,5 @@ cdef void reserve_merit(
 ) noexcept nogil
 cdef void evaluate(Merit* merit, Candidate* candidate) noexcept nogil
 cdef bint differentiate(Merit* merit, const Candidate* candidate) noexcept nogil
+# V of any stable C and any A, in O(K^2), with twice the digits. The axis is not warped.
+cdef double prediction_variance(Merit* merit, const double* ar, const double* ma) noexcept nogil

@@ -13,6 +13,11 @@ The covariances of y / C are r / (C(z) C(1/z)), and both divisions are done exac
     f = w / C(z) is even in the lag: sum of c_i f_|k-i| = w_k, which a step-down of C solves.
 
 Dividing f by C(1/z) once more gives every derivative.
+
+On a warped axis (warp.pyx) the delay is q, and A is not monic but equal to C at q = p, the origin. With B
+the reverse of Levinson's polynomial L, the Christoffel-Darboux formula gives the best such A as a multiple
+of (L(p) L(q) - p B(p) q B(q)) / (1 - p q), which is stable too. Changes that keep the two equal are
+multiples of q - p, so the derivatives are the usual ones of the signals filtered by that.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -21,7 +26,7 @@ from sigstab._kernels.core cimport unrolling  # no-cython-lint
 from sigstab._kernels.core.arena cimport take, take_indices
 from sigstab._kernels.core.dense cimport lu_factor, lu_solve
 from sigstab._kernels.core.fused_real cimport add_mirror
-from sigstab._kernels.core.sequences cimport reverse
+from sigstab._kernels.core.sequences cimport convolve, emphasise, reverse, value_at
 from sigstab._kernels.core.vector cimport clear, copy, padded, vec
 from sigstab._kernels.toeplitz.levinson cimport levinson
 
@@ -63,7 +68,9 @@ cdef void reserve_merit(
     merit.cross = take(arena, na + nc + 4)
     merit.backward = take(arena, na + nc + 4)
     merit.rows = take(arena, (nc + 1) * (nc + 1))
-    merit.scratch = take(arena, na + 3 * nc + 2)
+    merit.lattice = take(arena, 2 * na + 1)
+    merit.scratch = take(arena, 2 * na + 3 * nc + 2)
+    merit.denominator = take(arena, max_order + nc + 1)
 
 
 cdef void evaluate(Merit* merit, Candidate* candidate) noexcept nogil:
@@ -100,10 +107,28 @@ cdef inline void evaluate_for(Merit* merit, Candidate* candidate, Py_ssize_t nc)
         return
     if levinson(candidate.ar, candidate.reflection, &variance, f, na) < na:
         return
-    cdef double rounding = RESOLUTION * f[0] * vec.dot(candidate.ar, candidate.ar, na + 1)
+    if merit.target.origin != 0:
+        variance *= move_origin(merit, candidate)
+    candidate.rounding = RESOLUTION * f[0] * vec.dot(candidate.ar, candidate.ar, na + 1)
     # No model predicts y better than A_K does.
-    if variance > max(rounding, 0.99 * merit.target.error):
+    if variance > max(candidate.rounding, 0.99 * merit.target.error):
         candidate.variance = variance
+
+
+cdef double move_origin(Merit* merit, Candidate* candidate) noexcept nogil:
+    """Turn the best monic A into the best that equals C at the origin. Returns the factor in V."""
+    cdef Py_ssize_t i, na = merit.na
+    cdef double* a = candidate.ar
+    cdef double* b = merit.scratch
+    cdef double p = merit.target.origin
+    reverse(b, a, na + 1)
+    cdef double a_at_p = value_at(a, na, p), ratio = p * value_at(b, na, p) / a_at_p
+    for i in range(1, na + 1):
+        a[i] += p * a[i - 1] - ratio * b[i - 1]
+    cdef double c_at_p = value_at(candidate.ma, merit.nc, p)
+    cdef double gain = c_at_p * (1 - p * p) / (a_at_p * (1 - ratio * ratio))
+    vec.scale(a, gain, na + 1)
+    return gain * c_at_p / a_at_p
 
 
 cdef inline bint zeros_in_bounds(const double* c, Py_ssize_t nc, double* row) noexcept nogil:
@@ -205,22 +230,44 @@ cdef inline bint differentiate_for(Merit* merit, const Candidate* candidate, Py_
     cdef Py_ssize_t i, j, na = merit.na
     cdef double* x = merit.x + na + nc
     cdef double* phi = merit.phi
+    cdef const double* reflection = candidate.reflection
+    cdef double origin = merit.target.origin, error = candidate.covariances[0]
     if not divide_once_more(merit, candidate, x, nc):
         return False
     # A comes before the last division, which would otherwise amplify what A then cancels.
     vec.correlate(merit.ax, candidate.ar, x - na, na + 1, na + nc + 1)
-    reverse(merit.cross, merit.ax + 1, na + nc - 1)
     reverse(merit.scratch, candidate.ar, na + 1)
     vec.correlate(phi, merit.scratch, merit.ax, na + 1, nc + 1)
     for j in range(nc):
-        merit.gradient[j] = -phi[j + 1]
+        merit.gradient[j] = origin * phi[j] - phi[j + 1]
     if not divide_mirrored(phi, nc, candidate.ma, nc, merit.rows, EVEN):
         return False
+    if origin == 0:
+        reverse(merit.cross, merit.ax + 1, na + nc - 1)
+    else:
+        error = filter_covariances(merit, candidate)
+        reflection = merit.lattice
     for j in range(nc):
         for i in range(j + 1):
             merit.curvature[j * nc + i] = phi[j - i]
-    eliminate_ar(merit, candidate, nc)
+    eliminate_ar(merit, reflection, error, nc)
     return True
+
+
+cdef double filter_covariances(Merit* merit, const Candidate* candidate) noexcept nogil:
+    """Set phi, cross and the lattice of y / C for signals filtered by q - origin. Returns that variance."""
+    cdef Py_ssize_t d, na = merit.na, last = na + merit.nc - 1
+    cdef double* f = merit.scratch
+    cdef double error, p = merit.target.origin
+    emphasise(merit.phi, -p, merit.nc - 1)
+    for d in range(1, last + 1):
+        merit.cross[last - d] = (1 + p * p) * merit.ax[d] - p * (merit.ax[d - 1] + merit.ax[d + 1])
+    if na > 0:
+        copy(f, candidate.covariances, na + 1)
+        emphasise(f, -p, na - 1)
+        levinson(merit.lattice + na, merit.lattice, &error, f, na - 1)
+        merit.lattice[na - 1] = 0
+    return f[0]
 
 
 cdef inline bint divide_once_more(
@@ -258,14 +305,16 @@ cdef inline bint divide_once_more(
     return True
 
 
-cdef inline void eliminate_ar(Merit* merit, const Candidate* candidate, Py_ssize_t nc) noexcept nogil:
+cdef inline void eliminate_ar(
+    Merit* merit, const double* reflection, double error, Py_ssize_t nc
+) noexcept nogil:
     """A follows C, which takes the Schur complement of A's block out of the curvature.
 
     That block is Toeplitz, so A's own lattice whitens the cross covariances, all their shifts at once.
     """
     cdef Py_ssize_t i, j, m, length = merit.na + nc - 1
     cdef double* forward = merit.cross
-    cdef double k, weighted, inverse, error = candidate.covariances[0]
+    cdef double k, weighted, inverse
     clear(forward + length, 4)
     copy(merit.backward, forward, length + 4)
     for m in range(merit.na):
@@ -274,7 +323,28 @@ cdef inline void eliminate_ar(Merit* merit, const Candidate* candidate, Py_ssize
             weighted = forward[nc - 1 - j] * inverse
             for i in range(j + 1):
                 merit.curvature[j * nc + i] -= weighted * forward[nc - 1 - i]
-        k = candidate.reflection[m]
+        k = reflection[m]
         forward += 1
         vec.lattice_step(forward, merit.backward, k, padded(length - m - 1))
         error *= (1 - k) * (1 + k)
+
+
+cdef double prediction_variance(Merit* merit, const double* ar, const double* ma) noexcept nogil:
+    """e_K times the energy of A / D, for D = C A_K: step D down, and expand A in its reversed rows."""
+    cdef const Process* target = merit.target
+    cdef Py_ssize_t i, m, degree = target.order + merit.nc
+    cdef double* d = merit.denominator
+    cdef double* a = merit.scratch
+    cdef double share, energy = 0
+    convolve(d, target.ar, target.order, ma, merit.nc)
+    copy(a, ar, merit.na + 1)
+    for m in range(degree, -1, -1):
+        if not d[0] > (fabs(d[m]) if m else 0):
+            return INFINITY
+        if m <= merit.na:
+            share = a[m] / d[0]
+            energy += share * a[m]
+            for i in range(m):
+                a[i] -= share * d[m - i]
+        vec.mirror_step(d, -d[m] / d[0], m + 1)
+    return target.error * energy

@@ -11,8 +11,9 @@ from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.climb cimport climb, reserve_climber
+from sigstab._kernels.fit.descent cimport descend
 from sigstab._kernels.fit.likelihood cimport Likelihood, misfit
-from sigstab._kernels.fit.refine cimport ROUGH_GAIN, START_RADIUS, descend
+from sigstab._kernels.fit.refine cimport ROUGH_GAIN, START_RADIUS
 from sigstab._kernels.model.ladder cimport Ladder
 from sigstab._kernels.window.window cimport need_samples, window_power
 
@@ -76,7 +77,7 @@ cdef void survey(Maximizer* m, Refiner* refiner, LongAR* target, Window* window)
     m.is_tone = target.burg.ramped_orders > 0
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
-    if target.order < refiner.full_order:
+    if target.process.order < refiner.full_order:
         fit_long_ar(target, window, refiner.full_order, refiner.na + refiner.nc)
     for i in range(-1, 2):
         scout(m, refiner, i * START_RADIUS, 0)
@@ -89,7 +90,7 @@ cdef void scout(Maximizer* m, Refiner* refiner, double c1, double c2) noexcept n
     refiner.rival.ma[1] = c1
     if refiner.nc > 1:
         refiner.rival.ma[2] = c2
-    descend(refiner, &refiner.rival, ROUGH_GAIN, NULL)
+    descend(&refiner.descent, &refiner.rival, ROUGH_GAIN, NULL)
     if refiner.rival.variance < INFINITY:
         add_start(m, refiner.rival.ar, refiner.rival.ma)
 

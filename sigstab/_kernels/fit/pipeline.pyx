@@ -16,10 +16,13 @@ from sigstab._kernels.autoregression.long_ar cimport fit_long_ar, reserve_long_a
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport all_finite, divide, self_correlate, set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.fit.merit cimport prediction_variance
 from sigstab._kernels.fit.peak_search cimport (
     add_start, best_sigma2, clear_starts, fits_rounding, maximize, reserve_maximizer, survey,
 )
-from sigstab._kernels.fit.refine cimport full_order_for, misfit_of, refine, reserve_refiner
+from sigstab._kernels.fit.refine cimport (
+    deepest_order_for, full_order_for, lacks_digits, misfit_of, refine, reserve_refiner,
+)
 from sigstab._kernels.fit.settings cimport (
     LEAST_SQUARES, MAXIMUM_LIKELIHOOD, NZ_AUTOMATIC, NZ_FIRST_POSITIVE, REFINED, THREE_STEP, YULE_WALKER,
 )
@@ -59,7 +62,7 @@ cdef Py_ssize_t max_lag_for(const Settings* settings) noexcept nogil:
 
 
 cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* settings) noexcept nogil:
-    cdef Py_ssize_t na = settings.na, nc = settings.nc, max_lag = max_lag_for(settings)
+    cdef Py_ssize_t na = settings.na, nc = settings.nc, max_lag = max_lag_for(settings), deepest = max_lag
     # The textbook methods keep the plain mean, so that they reproduce published fits.
     cdef Py_ssize_t ramp = max_lag if is_refined(settings) else 0
     estimator.settings = settings[0]
@@ -78,7 +81,9 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
     reserve_stabilizer(&estimator.ar_stabilizer, arena, na, settings.stabilizer)
     reserve_stabilizer(&estimator.ma_stabilizer, arena, nc, REFLECT)
     if is_refined(settings) and nc > 0:
-        reserve_refiner(&estimator.refiner, arena, na, nc, max_lag, estimator.rule)
+        if settings.nz < 0:
+            deepest = max(deepest_order_for(settings.length), max_lag)
+        reserve_refiner(&estimator.refiner, arena, na, nc, max_lag, deepest, estimator.rule, settings.length)
         estimator.first_lag = estimator.refiner.first_order
     elif is_three_step(settings):
         reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc)
@@ -86,8 +91,8 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
         reserve_regression(&estimator.regression, arena, na)
     if settings.method == MAXIMUM_LIKELIHOOD:
         reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
-    reserve_long_ar(&estimator.long_ar, arena, max_lag, settings.length)
-    reserve_window(&estimator.window, arena, settings.length, max_lag, settings.demean, ramp, settings.taper)
+    reserve_long_ar(&estimator.long_ar, arena, deepest, settings.length)
+    reserve_window(&estimator.window, arena, settings.length, deepest, settings.demean, ramp, settings.taper)
 
 
 cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
@@ -209,12 +214,13 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
     cdef Refiner* refiner = &estimator.refiner
     cdef LongAR* long_ar = &estimator.long_ar
+    cdef double variance
     if nc == 0:
         fit_by_burg(estimator)
         return
     start_burg(&long_ar.burg, &estimator.window)
-    refine(refiner, long_ar, &estimator.window)
-    model.nz = long_ar.order - na - nc
+    refine(refiner, long_ar, &estimator.window, NULL)
+    model.nz = long_ar.process.order - na - nc
     # Burg's method works on the samples, so it sees below the floor of the covariances.
     if refiner.best.variance == INFINITY or (
         long_ar.floored and burg_model(&long_ar.burg, model.ar, na) < refiner.best.variance
@@ -224,11 +230,13 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     copy(model.ar, refiner.best.ar, na + 1)
     copy(model.ma, refiner.best.ma, nc + 1)
     model.sigma2 = refiner.best.variance
-    model.misfit = misfit_of(refiner, refiner.best.variance)
-    if not refiner.converged:
+    if not refiner.best.converged:
         model.status |= NOT_CONVERGED
     if needs_mending(estimator):
-        mend_predictor(estimator, refiner.best.covariances)
+        mend_ar(estimator, NULL if lacks_digits(refiner, &refiner.best) else refiner.best.covariances)
+        variance = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
+        model.sigma2 = variance if model.sigma2 < variance < INFINITY else model.sigma2
+    model.misfit = misfit_of(refiner, model.sigma2)
     model.sigma2 *= window_power(&estimator.window)
 
 
@@ -271,7 +279,7 @@ cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nog
     if has_gaps(window):
         start_burg(&long_ar.burg, window)
         fit_long_ar(long_ar, window, estimator.max_lag, estimator.settings.na + estimator.settings.nc)
-        copy(estimator.r, long_ar.r, estimator.max_lag + 1)
+        copy(estimator.r, long_ar.process.r, estimator.max_lag + 1)
         return window_power(window)
     sample_covariances(window, estimator.r, estimator.max_lag, unbiased)
     cdef double power = estimator.r[0]

@@ -1,6 +1,9 @@
 from sigstab._kernels.autoregression.long_ar cimport LongAR
+from sigstab._kernels.autoregression.warp cimport Warp
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.fit.merit cimport Candidate, Merit
+from sigstab._kernels.fit.canonical_start cimport CanonicalStart
+from sigstab._kernels.fit.descent cimport Descent
+from sigstab._kernels.fit.merit cimport Candidate
 from sigstab._kernels.fit.three_step_method cimport LagRule, ThreeStepFit
 from sigstab._kernels.window.window cimport Window
 
@@ -10,34 +13,41 @@ cdef struct Refiner:
     Py_ssize_t nc
     Py_ssize_t first_order  # K for the first try
     Py_ssize_t full_order
+    Py_ssize_t deepest_order  # for an oversampled signal
     LagRule rule
-    Py_ssize_t nobs
+    LongAR* target
+    Window* window
 
     # The outcome: where the best start led, and another if one was tried (else its V is infinite)
     Candidate best
     Candidate rival
-    bint converged
+    bint settled  # the model fits and its C is sharply determined
 
-    Candidate trial
-    Merit merit
-    ThreeStepFit start
-    double* matrix
-    double* step
-    double* response
+    Descent descent
+    Warp warp
+    ThreeStepFit three_step
+    CanonicalStart canonical
+    double* regression
+    double* first_ma  # where the first try led
 
 
 cdef double ROUGH_GAIN
 cdef double START_RADIUS
 
 cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil
+cdef Py_ssize_t deepest_order_for(Py_ssize_t length) noexcept nogil
 cdef void reserve_refiner(
-    Refiner* refiner, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t full_order, LagRule rule
+    Refiner* refiner,
+    Arena* arena,
+    Py_ssize_t na,
+    Py_ssize_t nc,
+    Py_ssize_t full_order,
+    Py_ssize_t deepest_order,
+    LagRule rule,
+    Py_ssize_t length,
 ) noexcept nogil
-cdef void refine(Refiner* refiner, LongAR* target, Window* window) noexcept nogil
+# Needs nc > 0. start is a C to try first, or NULL. Leaves V infinite only if not even C = 1 can be evaluated.
+cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil
 cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil
-# From current.ma, on the target of the last refine. Returns whether the steps came to rest.
-# A step that gains less than last_gain nats, and about what it promised, ends the descent early.
-# So does falling hopelessly behind to_beat, unless that is NULL.
-cdef bint descend(
-    Refiner* refiner, Candidate* current, double last_gain, const Candidate* to_beat
-) noexcept nogil
+# Whether the descent's V is too coarse to steer by, and the candidate's covariances are rounding.
+cdef bint lacks_digits(const Refiner* refiner, const Candidate* candidate) noexcept nogil

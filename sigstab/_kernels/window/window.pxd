@@ -23,6 +23,7 @@ cdef struct Window:
     # The window in hand, as y_t = taper_t (x_t - mean) / unit
     Span span
     Py_ssize_t nobs
+    Py_ssize_t filled  # how many of those were missing, and stand for their expected values
     double mean
     double unit
     bint constant
@@ -58,7 +59,7 @@ cdef void reserve_window(
 # Takes up a new window. The sums within its runs are likely to be wanted as far as this lag.
 cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept nogil
 # doubt has max_lag + 1 entries, in the units of y, and must outlast the window.
-cdef void add_doubt(Window* window, const double* doubt) noexcept nogil
+cdef void add_doubt(Window* window, const double* doubt, Py_ssize_t filled) noexcept nogil
 # Have products and pairs to this lag.
 cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil
 cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil
@@ -88,6 +89,11 @@ cdef inline Py_ssize_t whole_terms(const Window* window, Py_ssize_t order) noexc
     for run in range(window.run_count):
         terms += max(run_length(window, run) - order, 0)
     return terms
+
+
+cdef inline double evidence(const Window* window) noexcept nogil:
+    """As many plain samples as would tell as much."""
+    return (window.nobs - window.filled) * window.efficiency
 
 
 cdef inline double window_power(const Window* window) noexcept nogil:

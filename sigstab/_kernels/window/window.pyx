@@ -67,7 +67,7 @@ cdef void set_weights(Window* window, const double* taper) noexcept nogil:
 
 cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept nogil:
     window.span = span[0]
-    window.doubt = NULL
+    window.doubt, window.filled = NULL, 0
     window.nobs = window.runs[1] = window.length
     window.runs[0] = 0
     window.run_count = 1
@@ -208,8 +208,8 @@ cdef double total_weight(const Window* window) noexcept nogil:
     return total
 
 
-cdef void add_doubt(Window* window, const double* doubt) noexcept nogil:
-    window.doubt = doubt
+cdef void add_doubt(Window* window, const double* doubt, Py_ssize_t filled) noexcept nogil:
+    window.doubt, window.filled = doubt, filled
     vec.add_scaled(window.run_products, 1, doubt, window.run_lags_summed)
 
 

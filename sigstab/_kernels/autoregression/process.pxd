@@ -1,0 +1,34 @@
+# A stationary process as an autoregression: what an ARMA model is fitted to.
+
+from sigstab._kernels.core.arena cimport Arena, take
+from sigstab._kernels.core.sequences cimport reverse
+from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
+
+
+cdef struct Process:
+    Py_ssize_t order
+    double* ar
+    double* r
+    double* reversed_r
+    double error  # of the best predictor there is
+    # A model's polynomials are 1 where the delay has this value: 0, unless the frequency axis is warped.
+    double origin
+    double* reflection
+    double* scratch
+
+
+cdef inline void reserve_process(Process* process, Arena* arena, Py_ssize_t max_order) noexcept nogil:
+    process.origin = 0
+    process.ar = take(arena, max_order + 1)
+    process.r = take(arena, max_order + 1)
+    process.reversed_r = take(arena, max_order + 1)
+    process.reflection = take(arena, max_order)
+    process.scratch = take(arena, max_order + 1)
+
+
+cdef inline void match_covariances(Process* process) noexcept nogil:
+    """Set the rest from r, keeping its lags as far as they are positive definite, and scale r_0 to 1."""
+    levinson(process.ar, process.reflection, &process.error, process.r, process.order)
+    process.error /= process.r[0]
+    reflection_to_covariances(process.r, process.reflection, process.order, process.scratch)
+    reverse(process.reversed_r, process.r, process.order + 1)

@@ -1,0 +1,148 @@
+"""The same process on a warped frequency axis, where crowded poles and zeros are spread out.
+
+Replace the delay by the all-pass q = (1/z - lambda) / (1 - lambda / z). That takes the frequency w with
+tan(w / 2) = (1 - lambda) / (1 + lambda) to the middle of the axis, and turns A(z) / C(z) into
+
+    (1 - lambda / z)^(na - nc) A~(q) / C~(q),        with A~ = C~ where 1/z = 0, that is at q = -lambda.
+
+So if u is the process y filtered by the first factor, A~ / C~ on u has the very errors of A / C on y.
+Their variance depends on the covariances r~_k = E[u q^k u] as it did on r_k, and fitting an ARMA model to
+r~ is the same problem in better coordinates. With U_k[j] the covariance of q^k u with u advanced by j,
+
+    U_0 = the covariances of u,    U_k[j] = U_(k-1)[j+1] + lambda (U_k[j+1] - U_(k-1)[j]),    r~_k = U_k[0].
+"""
+
+from libc.math cimport cbrt, exp, fabs, log, pow, sqrt
+
+from sigstab._kernels.autoregression.process cimport match_covariances, reserve_process
+from sigstab._kernels.core.arena cimport take, take_bytes
+from sigstab._kernels.core.double_double cimport wide_add, wide_divide, wide_multiply, widen
+from sigstab._kernels.core.sequences cimport emphasise, value_at
+from sigstab._kernels.core.vector cimport clear, copy, vec
+
+# The spectrum is looked at in this many points, which are this far apart in log tan(w / 2).
+cdef enum:
+    POINTS = 36
+cdef double SPACING = 0.3
+# Up to this much above its mean, the log spectrum is only the ripple of a long autoregression.
+cdef double RIPPLE = 1
+# The filter from y to u may add this much to the spectrum's range.
+cdef double MOST_TILT = 1e8
+
+
+cdef void reserve_warp(
+    Warp* warp, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t order, Py_ssize_t most_lags
+) noexcept nogil:
+    cdef Py_ssize_t stages = order + max(nc - na, 0)
+    reserve_process(&warp.process, arena, stages)
+    reserve_process(&warp.shape, arena, order)
+    warp.process.order, warp.shape.order = order, order - 1
+    warp.tilt = na - nc
+    warp.most_lags = max(most_lags, 2 * <Py_ssize_t>delay_of(stages))
+    warp.lags = take(arena, warp.most_lags + max(warp.tilt, 0) + 1)
+    warp.diagonals = take(arena, 2 * (warp.most_lags + 2 * stages + 4))
+    warp.polynomial = <Wide*>take_bytes(arena, 2 * (max(na, nc) + 1) * sizeof(Wide))
+
+
+cdef inline double delay_of(Py_ssize_t stages) noexcept nogil:
+    """The response of q^stages has died away after this many samples, divided by the centre."""
+    return stages + 8 * cbrt(stages)
+
+
+cdef double find_centre(const Process* process) noexcept nogil:
+    """The mean of log tan(w / 2), weighted by the square of the log spectrum's height above its mean."""
+    cdef double[POINTS] twice_cosine, last, before
+    cdef double t, sine, real, weight, weights = 0, total = 0
+    cdef Py_ssize_t i, j
+    t, weight = exp(-SPACING * (POINTS - 1)), exp(2 * SPACING)
+    for j in range(POINTS):
+        twice_cosine[j], last[j], before[j] = 2 * (1 - t) / (1 + t), 0, 0
+        t *= weight
+    # Goertzel's recursion for A_K at every point
+    for i in range(process.order + 1):
+        for j in range(POINTS):
+            last[j], before[j] = twice_cosine[j] * last[j] + (process.ar[i] - before[j]), last[j]
+    for j in range(POINTS):
+        sine = sqrt(1 - twice_cosine[j] * twice_cosine[j] / 4)
+        real = last[j] - twice_cosine[j] / 2 * before[j]
+        weight = max(-log(real * real + sine * before[j] * sine * before[j] + 1e-300) - RIPPLE, 0)
+        weights += weight * weight * sine
+        total += weight * weight * sine * SPACING * (j - (POINTS - 1) / 2.0)
+    return exp(total / weights) if weights > 0 else 1
+
+
+cdef void warp_process(Warp* warp, const Process* process, double centre) noexcept nogil:
+    cdef Process* warped = &warp.process
+    cdef Py_ssize_t stages = warped.order + max(-warp.tilt, 0)
+    cdef double t = max(
+        min(centre, 1 / centre),
+        delay_of(stages) / warp.most_lags,
+        pow(MOST_TILT, -0.5 / (1 + fabs(<double>warp.tilt))),
+    )
+    cdef double factor = (1 - t) / (1 + t) if centre < 1 else (t - 1) / (t + 1)
+    cdef Py_ssize_t m, lags = min(<Py_ssize_t>(delay_of(stages) / t), warp.most_lags)
+    warp.factor, warped.origin = factor, -factor
+    extend_covariances(warp.lags, process, lags + max(warp.tilt, 0))
+    for m in range(warp.tilt, 0, -1):
+        emphasise(warp.lags, -factor, lags + m - 1)
+    pass_through_stages(warp, lags, stages)
+    copy(warp.shape.r, warped.r, warped.order + 1)
+    emphasise(warp.shape.r, factor, warp.shape.order)
+    match_covariances(&warp.shape)
+    # 1 / (1 - lambda / z) = (1 + lambda q) / (1 - lambda^2)
+    for m in range(-warp.tilt, 0, -1):
+        emphasise(warped.r, factor, warped.order + m - 1)
+        vec.scale(warped.r, 1 / (1 - factor * factor) ** 2, warped.order + m)
+    cdef double power = warped.r[0]
+    match_covariances(warped)
+    vec.scale(warped.r, power, warped.order + 1)
+    vec.scale(warped.reversed_r, power, warped.order + 1)
+    warped.error *= power * (1 - factor * factor) / value_at(warped.ar, warped.order, -factor) ** 2
+
+
+cdef void extend_covariances(double* r, const Process* process, Py_ssize_t lag) noexcept nogil:
+    cdef Py_ssize_t k, order = process.order
+    copy(r, process.r, min(order, lag) + 1)
+    for k in range(order + 1, lag + 1):
+        r[k] = -vec.reverse_dot(process.ar + 1, r + k - order, order)
+
+
+cdef void pass_through_stages(Warp* warp, Py_ssize_t lags, Py_ssize_t stages) noexcept nogil:
+    """The entries U_k[j] with equal j - k do not depend on each other, so they are found together.
+
+    Each such diagonal, indexed by k, overwrites the last but one, moved up a place.
+    """
+    cdef Py_ssize_t j, first, count, room = warp.most_lags + 2 * stages + 4
+    cdef double factor = warp.factor
+    cdef double* previous = warp.diagonals + room - stages - 1
+    cdef double* diagonal = previous + room
+    clear(previous, stages + 1)
+    clear(diagonal, stages + 1)
+    for j in range(lags, -stages - 1, -1):
+        diagonal -= 1
+        diagonal[0] = warp.lags[j] if j >= 0 else 0
+        first = max(-j, 1)
+        count = min(stages, lags - j) + 1 - first
+        vec.add_two_scaled(diagonal + first, factor, previous + first, -factor, previous + first - 1, count)
+        if j <= 0:
+            warp.process.r[-j] = diagonal[-j]
+        previous, diagonal = diagonal, previous
+
+
+cdef void unwarp(Warp* warp, double* p, Py_ssize_t n) noexcept nogil:
+    """The sum of p_i (1/z - lambda)^i (1 - lambda / z)^(n - i), in double-double as the zeros crowd."""
+    cdef Wide* total = warp.polynomial
+    cdef Wide* power = total + n + 1
+    cdef Wide weight = widen(-warp.factor)
+    cdef Py_ssize_t i, j
+    total[0], power[0] = widen(p[0]), widen(1)
+    for i in range(1, n + 1):
+        total[i] = power[i] = widen(0)
+        for j in range(i, 0, -1):
+            total[j] = wide_add(total[j], wide_multiply(weight, total[j - 1]))
+            power[j] = wide_add(power[j - 1], wide_multiply(weight, power[j]))
+        power[0] = wide_multiply(weight, power[0])
+        for j in range(i + 1):
+            total[j] = wide_add(total[j], wide_multiply(widen(p[i]), power[j]))
+    for j in range(n + 1):
+        p[j] = wide_divide(total[j], total[0]).hi

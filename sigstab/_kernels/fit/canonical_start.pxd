@@ -1,0 +1,24 @@
+from sigstab._kernels.autoregression.process cimport Process
+from sigstab._kernels.core.arena cimport Arena
+
+
+cdef struct CanonicalStart:
+    Py_ssize_t nc
+    Py_ssize_t width  # the most lags that the past may span, padded
+    double* whitener  # B
+    double* halfway  # H B'
+    double* correlations  # S
+    double* variates  # U, and then P, a column at a time
+    double* weights
+    double* shift  # F
+    double* powers
+    double* work
+
+
+cdef void reserve_canonical_start(
+    CanonicalStart* start, Arena* arena, Py_ssize_t nc, Py_ssize_t max_order
+) noexcept nogil
+# A C to start from, if the process is ARMA(nc + excess, nc). False if the process has too few lags.
+cdef bint start_from_variates(
+    CanonicalStart* start, double* ma, const Process* process, Py_ssize_t excess
+) noexcept nogil

@@ -1,0 +1,142 @@
+"""A start for C by canonical variates, which needs no adjacent lags to tell modes apart.
+
+Let the rows of B be the backward predictors of orders below M, scaled to unit error variance, so that B
+whitens M samples of the past. With H[i,j] = r_(i+j+1), S = B H B' holds the correlations of the
+whitened future with the whitened past. For ARMA(nc + d, nc) it has rank nc once its first d columns are
+dropped. Subspace iteration finds its nc leading right singular vectors U.
+
+The columns of P = B' U are the weights on the past that predict the future. From lag d on they die away as
+the response of 1 / C does, so C is the characteristic polynomial of the least-squares F in P[:-1] F = P[1:].
+"""
+
+from libc.math cimport sqrt
+from libc.stdint cimport uint32_t
+
+from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.core.dense cimport least_squares
+from sigstab._kernels.core.sequences cimport reverse, set_to_one
+from sigstab._kernels.core.vector cimport clear, copy, padded, short_dot, vec
+
+
+cdef enum:
+    ROUNDS = 4  # each applies S twice
+
+
+cdef void reserve_canonical_start(
+    CanonicalStart* start, Arena* arena, Py_ssize_t nc, Py_ssize_t max_order
+) noexcept nogil:
+    start.nc = nc
+    start.width = padded(max_order // 2)
+    start.whitener = take(arena, start.width * start.width)
+    start.halfway = take(arena, start.width * start.width)
+    start.correlations = take(arena, start.width * start.width)
+    start.variates = take(arena, nc * start.width)
+    start.weights = take(arena, start.width + 1)
+    start.shift = take(arena, nc * nc)
+    start.powers = take(arena, nc * (nc + 1))
+    start.work = take(arena, nc * (nc + 2))
+
+
+cdef bint start_from_variates(
+    CanonicalStart* start, double* ma, const Process* process, Py_ssize_t excess
+) noexcept nogil:
+    cdef Py_ssize_t i, nc = start.nc, width = start.width, span = min(process.order // 2, width)
+    cdef double* u
+    if span - excess < nc + 2:
+        return False
+    find_correlations(start, process, span)
+    scatter_variates(start, span)
+    for _ in range(ROUNDS):
+        for i in range(nc):
+            u = start.variates + i * width
+            clear(u, excess)
+            vec.combine_rows(start.weights, u, start.correlations, span, width, width)
+            vec.combine_rows(u, start.weights, start.correlations, span, width, width)
+            clear(u, excess)
+        orthonormalise(start, span)
+    for i in range(nc):
+        u = start.variates + i * width
+        vec.combine_rows(start.weights, u, start.whitener, span, width, width)
+        copy(u, start.weights + excess, span - excess)
+    orthonormalise(start, span - excess)
+    find_shift(start, span - excess)
+    find_characteristic(start, ma)
+    return True
+
+
+cdef void find_correlations(CanonicalStart* start, const Process* process, Py_ssize_t span) noexcept nogil:
+    cdef Py_ssize_t m, j, width = start.width
+    cdef double* a = start.weights
+    cdef double* row
+    cdef double k
+    clear(start.whitener, span * width)
+    clear(start.halfway, span * width)
+    set_to_one(a, span)
+    a[0] = 1 / sqrt(process.r[0])
+    for m in range(span):
+        row, k = start.whitener + m * width, process.reflection[m]
+        reverse(row, a, m + 1)
+        vec.correlate(start.correlations, row, process.r + 1, m + 1, span)
+        for j in range(span):
+            start.halfway[j * width + m] = start.correlations[j]
+        vec.mirror_step(a, k, m + 2)
+        vec.scale(a, 1 / sqrt((1 - k) * (1 + k)), m + 2)
+    for m in range(span):
+        row = start.whitener + m * width
+        vec.combine_rows(start.correlations + m * width, row, start.halfway, m + 1, width, width)
+
+
+cdef void scatter_variates(CanonicalStart* start, Py_ssize_t span) noexcept nogil:
+    """Fixed pseudo-random numbers, which no variate is likely to be orthogonal to."""
+    cdef uint32_t state = 1
+    cdef Py_ssize_t i, j
+    for i in range(start.nc):
+        for j in range(span):
+            state = 1664525 * state + 1013904223
+            start.variates[i * start.width + j] = state / 2147483648.0 - 1
+
+
+cdef void orthonormalise(CanonicalStart* start, Py_ssize_t length) noexcept nogil:
+    """Modified Gram-Schmidt. A column with nothing left becomes zero."""
+    cdef Py_ssize_t i, j
+    cdef double* u
+    cdef double* later
+    cdef double energy
+    for i in range(start.nc):
+        u = start.variates + i * start.width
+        energy = vec.dot(u, u, length)
+        vec.scale(u, 1 / sqrt(energy) if energy > 1e-200 else 0, length)
+        for j in range(i + 1, start.nc):
+            later = start.variates + j * start.width
+            vec.add_scaled(later, -vec.dot(later, u, length), u, length)
+
+
+cdef void find_shift(CanonicalStart* start, Py_ssize_t length) noexcept nogil:
+    """Sets F'. P is orthonormal, so with w its last row the normal equations' matrix is I - w w'."""
+    cdef Py_ssize_t i, j, nc = start.nc, width = start.width
+    cdef double* last = start.work
+    cdef double* column
+    for i in range(nc):
+        last[i] = start.variates[i * width + length - 1]
+    cdef double rest = 1 - short_dot(last, last, nc)
+    for j in range(nc):
+        column = start.shift + j * nc
+        for i in range(nc):
+            column[i] = vec.dot(start.variates + i * width, start.variates + j * width + 1, length - 1)
+        vec.add_scaled(column, short_dot(column, last, nc) / rest, last, nc)
+
+
+cdef void find_characteristic(CanonicalStart* start, double* ma) noexcept nogil:
+    """By Cayley and Hamilton, the sum of c_i v F^(nc-i) is zero for any v; here it is the first row of P."""
+    cdef Py_ssize_t i, j, nc = start.nc
+    cdef double* power = start.powers
+    for j in range(nc):
+        power[j] = start.variates[j * start.width]
+    for _ in range(nc):
+        for j in range(nc):
+            power[nc + j] = short_dot(power, start.shift + j * nc, nc)
+        power += nc
+    least_squares(start.weights, start.powers, nc, nc, start.work)
+    ma[0] = 1
+    for i in range(nc):
+        ma[nc - i] = -start.weights[i]
