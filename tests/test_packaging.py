@@ -2,17 +2,13 @@ import shutil
 import tarfile
 import zipfile
 
-import numpy as np
 import pytest
-from matplotlib.image import imread
 
-import sigstab
-from reference.running import table
-from reference.signals import ROOT, SPEECH, speech
+from installing import TRACK
+from reference.signals import ROOT, SPEECH
 
 pytestmark = pytest.mark.packaging
 
-TRACK = ("track", SPEECH.name, "--order", "10,4", "--window", "32ms", "--hop", "4ms")
 PACKAGE = ROOT / "sigstab"
 
 
@@ -29,19 +25,7 @@ def test_an_installed_copy_runs_the_main_job(form, request, environment):
     else:
         pytest.skip("not a git checkout")
     environment.install(f"sigstab[cli] @ {url}")
-    folder = environment.folder
-    assert environment.run("python", "-c", "import sigstab; print(sigstab.__file__)").stdout.startswith(
-        str(folder / "venv")
-    )
-    shutil.copy(SPEECH, folder)
-    environment.run("sigstab", *TRACK, "-o", "speech.csv", "--plot", "speech.png")
-
-    rows = table((folder / "speech.csv").read_text())
-    expected = sigstab.sliding_fit(speech() / 2**15, (10, 4), 512, 64, fs=16_000)
-    np.testing.assert_array_equal(rows.time, expected.time)
-    # Another build may round differently, and a rare window has two optima.
-    assert np.mean(np.abs(np.log(rows.sigma2 / expected.sigma2)) < 0.01) > 0.99
-    assert imread(folder / "speech.png").std() > 0.1
+    environment.assert_runs_the_main_job()
 
 
 def test_without_extras_it_fits_text_and_names_what_is_missing(distributions, environment):

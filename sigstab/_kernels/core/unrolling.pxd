@@ -10,6 +10,6 @@ cdef extern from *:
     #elif defined(_MSC_VER)
     #define CYTHON_INLINE __forceinline
     #else
-    #define CYTHON_INLINE inline __attribute__((always_inline))
+    #define CYTHON_INLINE inline __attribute__((always_inline, unused))
     #endif
     """
