@@ -18,6 +18,7 @@ _SAMPLES_PER_COEFFICIENT = 8
 _AUDIO_RATES, _AUDIO_SECONDS = (8_000, 192_000), 0.032
 _LONGEST_WINDOW, _SHORTEST_WINDOW = 4096, 32
 _CYCLES = 10  # of the median frequency, that a window should hold
+_LEAST_WINDOWS = 16  # that a record must still hold, end to end, for its window to be lengthened
 _HEAD_SAMPLES, _HEAD_VALUES = 1 << 16, 1 << 22
 _TRIED_WINDOWS = 12
 
@@ -69,10 +70,10 @@ def track_settings(arguments: Namespace, samples: Samples) -> Settings:
         order = highest_order(window, options)
         if not recording.source.live and (tried := _some_windows(head, window)):
             highest, order = order, _best_order(tried, order, options)
-            remarks.append(f"the order is BIC's on {count(len(tried), 'window')}")
+            remarks.append(f"the order is AICc's on {count(len(tried), 'window')}")
             if is_at_ceiling(order, highest):
                 remarks.append(
-                    f"it is at the search's ceiling, {highest[0]},{highest[1]}, so try a higher one"
+                    f"it is at the search's ceiling, {highest[0]},{highest[1]}, so a higher one may fit better"
                 )
         flags.insert(0, f"--order {order[0]},{order[1]}")
     return Settings(order, window, "; ".join([f"chose {' '.join(flags)}", *remarks]))
@@ -84,7 +85,11 @@ def _lengthened(window: int, head: FloatArray) -> int:
     pieces = [_standardized(x) for x in _some_windows(head, length)]
     power = sum((abs(np.fft.rfft(x)) ** 2 for x in pieces), np.zeros(length // 2 + 1)).cumsum()
     median = np.searchsorted(power, power[-1] / 2) / length
-    while pieces and window * median < _CYCLES and 2 * window <= min(_LONGEST_WINDOW, len(head) / 4):
+    while (
+        pieces
+        and window * median < _CYCLES
+        and 2 * window <= min(_LONGEST_WINDOW, len(head) / _LEAST_WINDOWS)
+    ):
         window *= 2
     return window
 
@@ -111,7 +116,10 @@ def _some_windows(head: FloatArray, length: int) -> list[FloatArray]:
 def _best_order(
     windows: list[FloatArray], highest: tuple[int, int], options: dict[str, Any]
 ) -> tuple[int, int]:
-    scores = np.sum([sigstab.select_order(x, highest, **options).scores for x in windows], axis=0)
+    """One order must serve every window, and too low loses modes, so BIC would be too thrifty."""
+    scores = np.sum(
+        [sigstab.select_order(x, highest, criterion="aicc", **options).scores for x in windows], axis=0
+    )
     scores[: min(2, highest[0])] = np.inf  # a mode takes two poles
     na, nc = np.unravel_index(np.argmin(scores), scores.shape)
     return int(na), int(nc)

@@ -18,6 +18,7 @@ _ERROR_FIELDS = ("frequency_stderr", "damping_stderr")
 
 def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band], modes: Sequence[Band]) -> Table:
     """Programs count on the columns' places, so new ones go at the end."""
+    strongest = track.strongest_mode()
     table = {
         "time": track.time,
         "channel": np.broadcast_to(np.array(channels), track.shape),
@@ -27,7 +28,7 @@ def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band], mo
         "mean": track.mean,
         "nobs": track.nobs,
         "status": track.status,
-        **_dominant_mode(track),
+        **{f"mode_{field}": getattr(strongest, field) for field in _MODE_FIELDS},
         **{f"band_{band.label}": track.band_power(*band) for band in bands},
     }
     for band in modes:
@@ -38,13 +39,3 @@ def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band], mo
     if modes:
         table["misfit"] = track.misfit
     return table
-
-
-def _dominant_mode(track: Estimate) -> Table:
-    """The pair of complex poles with the most power; NaN where there is none."""
-    names = ("frequency", "damping", "power")
-    if track.order[0] < 2 or not track:
-        return {f"mode_{name}": np.full(track.shape, np.nan) for name in names}
-    modes = track.modes()
-    strongest = np.nan_to_num(modes.power, nan=-np.inf).argmax(axis=-1, keepdims=True)
-    return {f"mode_{name}": np.take_along_axis(getattr(modes, name), strongest, -1)[..., 0] for name in names}
