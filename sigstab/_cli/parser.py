@@ -221,7 +221,11 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="of a workbook, by name or number (default: the largest)")
 
     add = command.add_argument_group("text and tables, where detection needs help").add_argument
-    add("--time-column", metavar="NAME", help="the column of times, which gives the rate and is not fitted")
+    add(
+        "--time-column",
+        metavar="NAME",
+        help="the column of times, which gives the rate and is not fitted; none ignores the times",
+    )
     add("--delimiter", type=values.delimiter, metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", type=values.encoding, metavar="NAME", help="such as cp1251")

@@ -35,11 +35,12 @@ class Length(NamedTuple):
         return None if fs is None else round(min(self.amount * fs, 1e18))
 
     def samples(self, given: Samples, flag: str) -> int:
-        samples = self.at_rate(given.fs if given.recording.unit == "s" else None)
+        hertz = given.recording.hertz and given.recording.hertz / given.factor
+        samples = self.at_rate(hertz)
         if samples is None:
             raise UserError(f"{flag} {self.text} needs the rate in Hz; pass --fs, or a number of samples")
         if samples < 1:
-            raise UserError(f"{flag} {self.text} is less than one sample at {given.fs:g} Hz")
+            raise UserError(f"{flag} {self.text} is less than one sample at {hertz:g} Hz")
         return samples
 
 

@@ -110,6 +110,11 @@ def test_durations_and_fit_follow_the_decimated_rate(stored):
     assert (report["fs"], report["ar"]) == (5, sigstab.fit(sigstab.decimate(x, 10), 2).ar.tolist())
 
 
+def test_a_duration_on_monthly_dates(saved):
+    rows = "".join(f"{2000 + i // 12}-{i % 12 + 1:02}-01,{np.sin(i * i):.3f}\n" for i in range(120))
+    assert set(table(succeed("track", saved(rows.encode()), "--order", 1, "--window", "730d")).nobs) == {24}
+
+
 def test_mode_appends_the_strongest_in_each_band_with_its_errors(stored):
     path = stored(resonance(10, 0.04, 100, 60_000) + 0.5 * resonance(30, 0.02, 100, 60_000, seed=1))
     words = ("track", path, "--fs", 100, "--order", "4,2", "--window", 1500, "--hop", 1500, "--band", "1:2")

@@ -2,6 +2,7 @@
 
 import datetime
 import gzip
+import re
 import sys
 
 import h5py
@@ -12,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from reference import writing
 from reference.reading import Pipe, read, read_piped
-from reference.running import refusal
+from reference.running import refusal, succeed
 from reference.writing import COUNTS, FS, NAMES
 from sigstab._messages import UserError
 from sigstab._readers import open_recording
@@ -156,6 +157,22 @@ def test_hdf5_takes_the_nearest_rate_and_netcdf_s_scale_and_gaps(saved):
     assert (result.channels, result.fs, list(described(path).units)) == (["run/volts"], 40, ["V"])
 
 
+def test_a_vector_of_times_beside_a_channel_that_states_a_rate(saved):
+    def fill(root):
+        root.update(time=np.arange(600) / 40, v=A)
+        root["v"].attrs["fs"] = 40
+
+    times = ("g", "time", np.arange(600) / 40, {})
+    stated, placeholder = (writing.tdms([times, ("g", "v", A, {"wf_increment": dt})]) for dt in (0.025, 1.0))
+    for data in (writing.hdf5(fill), stated, placeholder):
+        assert read(saved(data))[1:] == (["v"], pytest.approx(40), "s", [])
+
+
+def test_info_shows_channels_at_every_rate(saved):
+    shown = succeed("info", saved(writing.edf({"Cz": A.reshape(6, -1), "Resp": B[:60].reshape(6, -1)})))
+    assert re.search(r"(?s)EDF.*Cz.*Resp.*10 Hz", shown)
+
+
 def test_hdf5_table_of_records(saved):
     records = np.rec.fromarrays([np.arange(600) / 20, *X.T], names=["time", *NAMES])
     result = read(saved(writing.hdf5(lambda root: root.update(log=records))))
@@ -184,6 +201,7 @@ def test_parquet_stamps_nulls_and_other_columns(saved):
     result = read(saved(writing.table(columns)))
     assert_array_equal(result.samples[:, 0], np.where(A > 1900, np.nan, A))
     assert (result.channels, result.fs) == (["A"], pytest.approx(1000))
+    assert read(saved(writing.table(columns)), time_column="none").fs is None
     assert read(saved(writing.table({"A": A}, {"sample_rate": "12.5"}))).fs == 12.5
 
 

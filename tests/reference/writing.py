@@ -46,7 +46,7 @@ def comtrade(kind="BINARY", rates="1\n100,600", numbers=range(1, 601)):
     analog = "".join(f"{i + 1},{name},,,kV,0.5,0,0,-32767,32767,1,1,P\n" for i, name in enumerate(NAMES))
     stamp = "01/02/2020,00:00:00.000000\n"
     settings = f"Süd,relay,1999\n3,2A,1D\n{analog}1,trip,,,0\n50\n{rates}\n{stamp}{stamp}{kind}\n1\n"
-    rows = [(n, (n - 1) * 10_000, *COUNTS[n - 1], n > 300) for n in numbers]
+    rows = [(n, (n - 1) * 10_000, *COUNTS[n - 1], int(n > 300)) for n in numbers]
     if kind == "ASCII":
         return settings.encode("cp1252"), b"".join(b"%d,%d,%d,%d,%d\r\n" % row for row in rows) + b"\x1a"
     return settings.encode("cp1252"), b"".join(struct.pack("<IIhhH", *row) for row in rows)

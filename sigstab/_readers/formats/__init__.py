@@ -67,11 +67,11 @@ def _assemble(source: Source, contents: Contents, batches: Iterator[Any], option
 
     from sigstab._readers.text.arrays import read_arrays
 
-    options = replace(options, columns=contents.wanted, time_column=contents.time_column)
-    recording = read_arrays(
-        source, contents.names, batches, replace(options, fs=options.fs or contents.fs), contents.units
-    )
-    if contents.fs:
+    # Many programs write a rate of 1 when they know none, so that one gives way to a column of times.
+    fs = options.fs or (None if contents.fs == 1 else contents.fs)
+    options = replace(options, columns=contents.wanted, time_column=contents.time_column, fs=fs)
+    recording = read_arrays(source, contents.names, batches, options, contents.units)
+    if contents.fs and (fs or not recording.fs):
         recording.fs, recording.time_unit, recording.rate_origin = contents.fs, "s", contents.rate_origin
     return recording
 

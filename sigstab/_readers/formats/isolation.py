@@ -13,10 +13,11 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import accumulate
 from typing import IO, Any
 
 from sigstab._messages import InputWarning, UserError, warn
-from sigstab._readers.damage import damaged
+from sigstab._readers.damage import check_expansion, damaged
 from sigstab._readers.formats.signals import StoredFile
 from sigstab._readers.recording import ReadOptions
 
@@ -91,10 +92,11 @@ def serve() -> None:
     with open(os.dup(1), "wb") as pipe:
         os.dup2(2, 1)  # what a library prints must not get among the items
 
-        def send(item: object, *_details: object, **_named: object) -> None:
-            pickle.dump(item, pipe, pickle.HIGHEST_PROTOCOL)
+        def send(item: object, *_details: object, **_named: object) -> int:
+            size = pipe.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
             pipe.flush()
             _limit_time(seconds)
+            return size
 
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", InputWarning)
@@ -102,8 +104,9 @@ def serve() -> None:
         _limit_memory(memory)
         _limit_time(seconds)
         try:
-            for item in adapter_items(kind, title, file, options):
-                send(item)
+            # Adapters check the sizes that a file announces; this catches the rest, such as repeated text.
+            for sent in accumulate(map(send, adapter_items(kind, title, file, options))):
+                check_expansion(file.name, file.size, sent)
         except UserError as error:
             send(error)
         send(None)

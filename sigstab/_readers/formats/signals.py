@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
 from sigstab._messages import UserError, listing, warn
-from sigstab._readers.recording import BLOCK_VALUES, NOT_CHOSEN, LeftOut, ReadOptions, find_columns
+from sigstab._readers.recording import BLOCK_VALUES, NOT_CHOSEN, LeftOut, ReadOptions, find_columns, fold
 
 
 class StoredFile(NamedTuple):
@@ -76,7 +76,10 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
     signals = _named_apart(signals)
     labels = [[signal.name, *signal.aliases] for signal in signals]
     wanted = [signals[i] for i in find_columns(options.columns, labels)]
-    times = find_columns([options.time_column], labels, "--time-column")[:1] if options.time_column else []
+    # Unless a signal has that name, "none" is for the reader of tables: it turns the search for times off.
+    time_column = options.time_column
+    is_named = time_column and (fold(time_column) != "none" or any(fold(s.name) == "none" for s in signals))
+    times = find_columns([time_column], labels, "--time-column")[:1] if time_column and is_named else []
     named = wanted + [signals[i] for i in times]
     if len(groups := _by_timing(named)) > 1:
         raise UserError(
@@ -93,7 +96,15 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
         for s in signals
         if s.name not in names
     ]
-    return Choice(taken, left_out, [s.name for s in wanted], signals[times[0]].name if times else None)
+    return Choice(taken, left_out, [s.name for s in wanted], signals[times[0]].name if times else time_column)
+
+
+def share_rates(signals: Sequence[Signal]) -> list[Signal]:
+    """A signal with no rate, such as a vector of times, takes that of the others of its length."""
+    rates: dict[int | None, set[float]] = {}
+    for signal in signals:
+        rates.setdefault(signal.length, set()).update([signal.fs] if signal.fs else [])
+    return [s._replace(fs=min(rates[s.length])) if len(rates[s.length]) == 1 else s for s in signals]
 
 
 def _named_apart(signals: Sequence[Signal]) -> list[Signal]:
@@ -120,7 +131,10 @@ def _main_timing(name: str, signals: Sequence[Signal], survey: bool) -> str:
         raise UserError(
             f"{name} holds no signal" + (f" but {listing([s.name for s in signals])}" * bool(signals))
         )
-    weights = {timing: sum(signal.length or 1 for signal in group) for timing, group in groups.items()}
+    by_samples = all(signal.length for signal in signals)
+    weights = {
+        timing: len(group) * ((by_samples and group[0].length) or 1) for timing, group in groups.items()
+    }
     main = max(weights, key=weights.__getitem__)
     if 2 * weights[main] <= sum(weights.values()) and not survey:
         raise UserError(

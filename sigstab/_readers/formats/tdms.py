@@ -9,7 +9,7 @@ from nptdms import TdmsFile
 
 from sigstab._messages import warn
 from sigstab._readers.damage import check_expansion, cut_short
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step
+from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step, share_rates
 from sigstab._readers.recording import ReadOptions
 
 
@@ -21,7 +21,9 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
             complaints.clear()
         channels = [channel for group in tdms.groups() for channel in group.channels() if len(channel)]
         is_one_group = len({channel.group_name for channel in channels}) == 1
-        signals = [_describe(channel, is_one_group) for channel in channels]
+        signals = share_rates([_describe(channel, is_one_group) for channel in channels])
+        # Channels of one rate belong together even if a stop left some of them shorter.
+        signals = [signal._replace(length=None) if signal.fs else signal for signal in signals]
         choice = choose(file.name, signals, options, with_times=True)
         length = max(len(signal.handle) for signal in choice.signals)
         check_expansion(file.name, file.size, 8 * length * len(choice.signals))
@@ -40,7 +42,7 @@ def _describe(channel: Any, is_one_group: bool) -> Signal:
         channel.name if is_one_group else path,
         channel,
         fs,
-        None if fs else len(channel),
+        len(channel),
         str(properties.get("unit_string", "")),
         [channel.name, path],
         "complex numbers" if channel.dtype.kind == "c" else "",

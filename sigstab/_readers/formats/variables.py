@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sigstab._limits import MAX_CHANNELS
 from sigstab._messages import UserError, quoted, warn
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, rows_at_once
+from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, rows_at_once, share_rates
 from sigstab._readers.recording import LeftOut, ReadOptions
 
 # Names are compared in lower case, without spaces or punctuation.
@@ -58,7 +58,9 @@ def read_variables(
         others = ", ".join(f"{quoted(name)} ({reason})" for name, reason in unfit[:8])
         raise UserError(f"{file.name} holds no signal" + (f", only {others}" if others else ""))
     arrays.sort(key=lambda variable: -variable.length)
-    choice = choose(file.name, [s for v in arrays for s in _signals(v)], options, with_times=True)
+    choice = choose(
+        file.name, share_rates([s for v in arrays for s in _signals(v)]), options, with_times=True
+    )
     used = {id(signal.handle[0]): signal.handle[0] for signal in choice.signals}
     length = choice.signals[0].handle[0].length
     check_expansion(
@@ -71,7 +73,7 @@ def read_variables(
             )
 
     contents = choice.contents(format, "columns", length)
-    origin = quoted(stated_rate(choice.signals[0].handle[0].scopes)[1])
+    origin = quoted(max(stated_rate(variable.scopes)[1] for variable in used.values()))
     yield contents._replace(left_out=[*contents.left_out, *unfit], rate_origin=f"{origin} in the file")
     step = rows_at_once(len(choice.signals))
     for start in range(0, length, step):
