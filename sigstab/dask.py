@@ -104,11 +104,17 @@ def _as_lazy_signal(x: da.Array, axis: int, window: int) -> Any:
         )
     if np.isnan(x.shape).any():
         raise ValueError(f"x has chunks of unknown size, shape {x.shape}; call x.compute_chunk_sizes() first")
+    if x.ndim > 2:
+        raise ValueError(f"x must have shape (samples,) or (samples, channels), got {x.shape}; reshape it")
     # The usual checks, on stand-ins that take no memory
     as_reals(np.empty(0, x.dtype), "x")
     require_samples(as_signal(np.broadcast_to(0.0, x.shape), axis), axis, window, f"window={window}")
     signal: Any = x.T if as_integer(axis, "axis", -x.ndim, x.ndim - 1) % x.ndim else x
-    return signal.rechunk({0: "auto", 1: -1}) if signal.numblocks[1:] > (1,) else signal
+    if signal.numblocks[1:] <= (1,):
+        return signal
+    # Masks become NaN first, since joining chunks can drop them.
+    filled = signal.map_blocks(partial(as_reals, name="x"), meta=np.empty((0, 0)))
+    return filled.rechunk({0: "auto", 1: -1})
 
 
 def _part_bounds(edges: Sequence[int], window: int, hop: int) -> list[int]:

@@ -55,6 +55,19 @@ def test_types_axis_and_options(x):
     assert_identical(track.compute(), sigstab.sliding_fit(x.T, (4, 2), 100, **options))
 
 
+@pytest.mark.parametrize("chunks", [(170, 3), (170, 1), (600, 2)])
+@pytest.mark.parametrize("dtype", ["f8", "i2"])
+def test_masked_samples_are_missing_whichever_chunks_have_masks(chunks, dtype):
+    x = np.ma.masked_greater(np.nan_to_num(10 * X).astype(dtype), 80)
+    x.mask[:, 0] = False
+    whole = da.from_array(x, chunks)
+    mixed = da.concatenate([da.from_array(x.data[:, :1], (170, 1)), whole[:, 1:]], axis=1)
+    expected = sigstab.sliding_fit(x.astype(float).filled(np.nan), (2, 1), 100)
+    for lazy in (whole, mixed, da.ma.masked_array(da.from_array(x.data, chunks), x.mask)):
+        assert_identical(sigstab.dask.sliding_fit(lazy, (2, 1), 100).compute(), expected)
+    assert_identical(sigstab.sliding_fit(whole, (2, 1), 100), expected)
+
+
 @pytest.mark.parametrize("x", [X, X[:, 0]], ids=["channels", "mono"])
 def test_fields_parts_and_persist(x):
     track = sigstab.dask.sliding_fit(da.from_array(x, 170), (2, 1), 64, fs=8.0)

@@ -8,12 +8,15 @@ need no particular NumPy.
     samples_seen
     samples       float64: the last min(samples_seen, window) of the first channel, then the next
     latest        None, or the fields of the newest estimate, float64 or int64, channel by channel
+    filters       None, or where `whiten` stands within a hop. For each channel whose sigma2 is above 0,
+                  float64: the basis (0 direct form, 1 ladder), the rows and columns of S, then x and S
     checksum      CRC-32 of the above
     attributes    only if a user or a subclass set some on the stream
 
-Format 1 has no misfit in latest, and is read with NaN for it.
+Format 1 has no filters, and no misfit in latest, which is read as NaN.
 
-Lag sums are left out: they follow from the samples, and a later release may keep other ones.
+Lag sums are left out: they follow from the samples, and a later release may keep other ones. The filters
+remember the part of the latest model's window that has left `samples`; without them, the rest is used.
 """
 
 from collections.abc import Iterator
@@ -51,7 +54,9 @@ class Layout(NamedTuple):
     channels: int | None
 
 
-def encode(layout: Layout, seen: int, history: FloatArray, latest: Estimate | None) -> dict[str, Any]:
+def encode(
+    layout: Layout, seen: int, history: FloatArray, latest: Estimate | None, filters: FloatArray | None
+) -> dict[str, Any]:
     arguments = layout.options._asdict()
     arguments.update(window=arguments.pop("length"), hop=layout.hop, channels=layout.channels)
     if layout.options.taper is not None:
@@ -62,6 +67,7 @@ def encode(layout: Layout, seen: int, history: FloatArray, latest: Estimate | No
         "samples_seen": seen,
         "samples": history.astype(_REAL, copy=False).tobytes(),
         "latest": None if latest is None else _encode_fields(latest),
+        "filters": None if filters is None else filters.astype(_REAL, copy=False).tobytes(),
     }
     return {**state, "checksum": _checksum(state)}
 
@@ -115,6 +121,12 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
         raise ValueError("its latest estimate is not finite")
     check_estimate(fields, window)
     return seen, history, fields
+
+
+def filters(state: dict[str, Any]) -> FloatArray | None:
+    if state["version"] == 1 or state["filters"] is None:
+        return None
+    return np.frombuffer(state["filters"], _REAL).astype(np.float64)
 
 
 def _checksum(value: Any, crc: int = 0) -> int:

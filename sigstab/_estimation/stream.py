@@ -99,19 +99,11 @@ class SlidingARMA(StreamCore):
         """The sampling rate."""
         return self._layout.options.fs
 
-    def forecast(self, steps: int) -> tuple[FloatArray, FloatArray]:
-        """Predict the samples after the last one taken, from the newest model and one window of samples.
-
-        Returns
-        -------
-        mean, stderr : ndarray, shape (steps,) or (steps, channels)
-        """
-        seen, history, latest = self._snapshot()
-        if latest is None:
-            raise ValueError(
-                f"no model to forecast from yet: the stream has {seen} of the first {self.window} samples"
-            )
-        return latest.forecast(history[0] if self.channels is None else history.T, steps)
+    @property
+    def samples(self) -> FloatArray:
+        """A copy of the newest window of samples, ``(window,)`` or ``(window, channels)``; fewer at first."""
+        history = self._snapshot()[1]
+        return history[0] if self.channels is None else history.T
 
     def __repr__(self) -> str:
         channels = "" if self.channels is None else f", channels={self.channels}"
@@ -134,4 +126,4 @@ class SlidingARMA(StreamCore):
             vars(self).update(state.pop("attributes"))
         with checkpoint.reading(state) as arguments:
             SlidingARMA.__init__(self, **arguments)
-            self._restore(*checkpoint.contents(state, self._layout))
+            self._restore(*checkpoint.contents(state, self._layout), checkpoint.filters(state))

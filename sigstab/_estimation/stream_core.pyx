@@ -1,30 +1,38 @@
+# cython: binding=True
 """The compiled half of SlidingARMA: the calls that a real-time loop makes."""
 
 cimport cython
 cimport numpy as cnp
-from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.pythread cimport PyThread_get_thread_ident
 from libc.stdint cimport int16_t, int32_t, int64_t
 
 from sigstab._arrays cimport doubles, new_matrix, new_vector
+from sigstab._estimation.answers cimport forecast_arrays, phase_arrays, resume_filters, saved_filters
 from sigstab._estimation.bridge cimport (
-    NO_AXIS, block_of, feed_briefly, is_plain, new_estimate, open_stream, reject_missing,
+    NO_AXIS, allocate_checked, block_of, feed_briefly, is_plain, new_estimate, open_stream, reject_missing,
 )
+from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
+from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.fit.pipeline cimport Model
+from sigstab._kernels.stream.answers cimport Reader, reserve_reader
 from sigstab._kernels.stream.records cimport Records, copy_records, write_record
 from sigstab._kernels.stream.stream cimport (
     Block, Stream, estimates_due, estimates_within, feed, newest_samples, push, seek,
 )
-from sigstab._kernels.window.window cimport is_present
+from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
+from sigstab._kernels.window.window cimport abandoned, is_present
 
+import os
 import threading
 
 import numpy as np
 
-from sigstab._checks import as_reals
+from sigstab._checks import as_reals, require_memory
+from sigstab._model.band import Analytic, as_ahead, band_weights
+from sigstab._model.prediction import Forecast, as_steps
 
 cnp.import_array()
 
@@ -38,6 +46,19 @@ cdef frozenset NUMPY_NUMBERS = frozenset({np.float32, np.int16, np.int32, np.int
 # Values of StreamCore.owner that are no thread's
 cdef long FREE = 0
 cdef long UNOPENED = -1
+cdef long TORN = -2  # by a fork in the middle of another thread's call
+cdef long forks = 0
+cdef long forking_thread = 0
+
+
+def _note_fork():
+    global forks, forking_thread
+    forks += 1
+    forking_thread = <long>PyThread_get_thread_ident()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_note_fork)
 
 
 cdef class StreamCore:
@@ -51,10 +72,18 @@ cdef class StreamCore:
     # Calls that let go of the GIL hold the lock. push does not let go, so it only looks at the owner.
     cdef object lock
     cdef long owner
+    cdef long forks  # when the lock was made
+    # Each is set up when it is first needed, and has no memory until then.
+    cdef Reader reader
+    cdef Whitener whitener
+    cdef object reader_memory
+    cdef object whitener_memory
+    cdef long long spent
 
     def __cinit__(self):
         self.lock = threading.Lock()
         self.owner = UNOPENED
+        self.forks = forks
 
     def _open(self, options, Py_ssize_t hop, channels):
         if self.owner != UNOPENED:
@@ -72,6 +101,12 @@ cdef class StreamCore:
         """Wait for this thread's turn."""
         if self.owner == UNOPENED:
             raise RuntimeError("this stream has not been set up; make one with SlidingARMA(order, window)")
+        self.notice_fork()
+        if self.owner == TORN:
+            raise RuntimeError(
+                "another thread was using this stream when the process forked, so the copy here is half "
+                "updated; call reset() to start again, or pass the child a pickle of the stream"
+            )
         if self.owner == <long>PyThread_get_thread_ident():
             raise RuntimeError("this stream is in the middle of a call; do not use it from a signal handler")
         self.lock.acquire()
@@ -79,7 +114,19 @@ cdef class StreamCore:
         return 0
 
     @cython.final
+    cdef int notice_fork(self) except -1:
+        """Only the forking thread lives on in a child, so no other will ever let go of the lock."""
+        cdef bint survived = self.owner == forking_thread and self.owner != FREE
+        if self.forks != forks and not survived:
+            lock = threading.Lock()
+            if self.forks != forks:
+                self.lock, self.forks = lock, forks
+                self.owner = self.owner if self.owner in (FREE, UNOPENED) else TORN
+        return 0
+
+    @cython.final
     cdef int release(self) except -1:
+        self.stream.estimator.window.is_abandoned = NULL
         self.owner = FREE
         self.lock.release()
         return 0
@@ -158,6 +205,7 @@ cdef class StreamCore:
         cdef Py_ssize_t count, row = 0
         cdef Records records
         cdef Block rest
+        cdef Watcher watcher
         if not (cnp.PyArray_CheckExact(block) and is_plain(<cnp.ndarray>block)):
             block = as_reals(block, "block")
         self.claim()
@@ -166,13 +214,122 @@ cdef class StreamCore:
             rest = block_of(block)
             count = estimates_due(stream, rest.rows)
             result = new_estimate(&records, &stream.estimator.settings, count, self.channel_axis, self.fs)
+            watch(&watcher, &stream.estimator.window, NULL)
             while True:
                 row = feed_briefly(stream, &rest, &records, row, stream.channels)
                 if rest.rows == 0:
                     return result
-                PyErr_CheckSignals()
+                raise_if_interrupted(&watcher)
         finally:
             self.release()
+
+    def whiten(self, block):
+        """Take a block as `process` does, and return each sample's standardized prediction error.
+
+        That is its error over its standard deviation, under the newest model that ended before it and
+        given that model's window and the samples since. While the signal keeps its character, the
+        errors are close to white noise of variance 1. The models are still fitted; see `latest`.
+
+        Returns
+        -------
+        ndarray
+            Of the block's shape. It is NaN before the first model, at missing samples, and under
+            the model of a silent window.
+
+        Examples
+        --------
+        >>> import numpy as np, sigstab
+        >>> x = sigstab.ARMA([1, -1.8, 0.95]).simulate(3000, rng=0)
+        >>> x[2000:] += 10  # small beside the signal, whose peaks reach 30
+        >>> errors = sigstab.SlidingARMA(2, window=500).whiten(x)
+        >>> int(np.argmax(abs(errors) > 5))
+        2000
+        """
+        cdef Stream* stream = &self.stream
+        cdef Block rest
+        cdef Watcher watcher
+        cdef double* out
+        if not (cnp.PyArray_CheckExact(block) and is_plain(<cnp.ndarray>block)):
+            block = as_reals(block, "block")
+        self.claim()
+        try:
+            self.check_block(block)
+            self.open_whitener()
+            rest = block_of(block)
+            if rest.rows * stream.channels > 1 << 23:
+                require_memory(8 * block.size, "the result", "whiten the signal in parts")
+            errors = new_vector(rest.rows) if block.ndim == 1 else new_matrix(rest.rows, stream.channels)
+            out = doubles(errors)
+            watch(&watcher, &stream.estimator.window, NULL)
+            with nogil:
+                while rest.rows > 0 and not abandoned(&stream.estimator.window):
+                    out += stream.channels * whiten_some(&self.whitener, stream, &rest, out)
+            if watcher.interrupted:
+                raise_if_interrupted(&watcher)
+            return errors
+        finally:
+            self.release()
+
+    @cython.final
+    cdef int open_whitener(self) except -1:
+        cdef Arena arena = empty_arena()
+        if self.whitener_memory is None:
+            reserve_whitener(&self.whitener, &arena, &self.stream)
+            self.whitener_memory = allocate_checked(&arena, True)
+            reserve_whitener(&self.whitener, &arena, &self.stream)
+            self.whitener.work.spent = &self.spent
+        return 0
+
+    def forecast(self, steps):
+        """Predict the samples after the last one taken, from the newest model and one window of samples.
+
+        Returns
+        -------
+        mean, stderr : ndarray, shape (steps,) or (steps, channels)
+        """
+        cdef Py_ssize_t count = as_steps(steps, self.stream.channels)
+        self.claim()
+        try:
+            self.open_reader("to forecast from")
+            arrays = forecast_arrays(&self.reader, &self.stream, count, self.channel_axis != NO_AXIS)
+        finally:
+            self.release()
+        return tuple.__new__(Forecast, arrays)
+
+    def analytic(self, low, high, *, ahead=0):
+        """The phase and amplitude of a band at the last sample taken, or `ahead` samples later.
+
+        This is `ARMA.analytic` of the newest model and one window of samples.
+
+        Returns
+        -------
+        phase, amplitude, phase_stderr : float, or ndarray of shape (channels,)
+            The phase is in radians, and 0 at a positive peak. All are NaN for a silent window.
+        """
+        cdef Py_ssize_t later = as_ahead(ahead)
+        self.claim()
+        try:
+            weights = band_weights(low, high, self.fs, self.stream.window, "the window")
+            self.open_reader("to take a phase from")
+            arrays = phase_arrays(&self.reader, &self.stream, weights, later, self.channel_axis != NO_AXIS)
+        finally:
+            self.release()
+        return tuple.__new__(Analytic, arrays)
+
+    @cython.final
+    cdef int open_reader(self, str purpose) except -1:
+        cdef Arena arena = empty_arena()
+        if not self.stream.has_latest:
+            raise ValueError(
+                f"no model {purpose} yet: the stream has {self.stream.seen} of the first "
+                f"{self.stream.window} samples"
+            )
+        if self.reader_memory is None:
+            reserve_reader(&self.reader, &arena, &self.stream)
+            self.reader_memory = allocate_checked(&arena, True)
+            reserve_reader(&self.reader, &arena, &self.stream)
+            self.reader.work.spent = &self.spent
+        return 0
 
     @cython.final
     cdef int check_block(self, cnp.ndarray block) except -1:
@@ -210,12 +367,17 @@ cdef class StreamCore:
 
     def reset(self):
         """Forget all samples and estimates, and keep the settings."""
+        self.notice_fork()
+        if self.owner == TORN:
+            self.owner = FREE
         self.claim()
         seek(&self.stream, 0, 0)
         self.release()
 
     def _snapshot(self):
-        """At one moment: the samples seen, the last window of them as (channels, samples), and the latest."""
+        """At one moment: the samples seen, the last window of them as (channels, samples), the latest
+        estimate and the state of whitening.
+        """
         cdef Py_ssize_t channel, count
         self.claim()
         try:
@@ -223,11 +385,12 @@ cdef class StreamCore:
             history = new_matrix(self.stream.channels, count)
             for channel in range(self.stream.channels):
                 copy(doubles(history) + channel * count, newest_samples(&self.stream, channel, count), count)
-            return self.stream.seen, history, self.copy_latest()
+            filters = None if self.whitener_memory is None else saved_filters(&self.whitener, &self.stream)
+            return self.stream.seen, history, self.copy_latest(), filters
         finally:
             self.release()
 
-    def _restore(self, int64_t seen, cnp.ndarray history, latest):
+    def _restore(self, int64_t seen, cnp.ndarray history, latest, filters):
         """Take up a snapshot whose sizes have been checked; latest maps fields to (channels, size) arrays."""
         cdef Stream* stream = &self.stream
         cdef Block block = block_of(history.T)
@@ -242,6 +405,9 @@ cdef class StreamCore:
             model.sigma2, model.mean, model.misfit = row["sigma2"][0], row["mean"][0], row["misfit"][0]
             model.status, model.nz, model.nobs = row["status"][0], row["nz"][0], row["nobs"][0]
             write_record(&stream.latest, channel, &model, stream.next_end - stream.hop)
+        if stream.has_latest and filters is not None:
+            self.open_whitener()
+            resume_filters(&self.whitener, stream, filters)
 
 
 cdef inline bint read_number(object number, double* value) noexcept:

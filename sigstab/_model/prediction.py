@@ -1,15 +1,17 @@
-"""Models applied to records: prediction errors, the exact likelihood and forecasts."""
+"""Models applied to records: prediction errors, the exact likelihood, forecasts and the phase."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from sigstab._checks import LARGEST_SAMPLE, FloatArray, as_integer, as_reals
-from sigstab._model.arrays import as_rows, batches, require_room
+from sigstab._checks import FloatArray, as_flag, as_integer, as_reals
+from sigstab._model import prediction_rows, whiteness
+from sigstab._model.arrays import as_rows, batches, per_model, require_room
+from sigstab._model.band import Analytic, as_ahead, band_weights
 from sigstab._model.fields import Fields
-from sigstab._model.prediction_rows import predict
+from sigstab._model.roots import roots
 from sigstab._model.stability import require_resolved, require_stable
 
 _MAX_STEPS = 1 << 24
@@ -26,70 +28,99 @@ class _Batch(NamedTuple):
     """Some of the models, one a row; `prediction_rows.predict` says what errors and scales hold."""
 
     models: slice
-    present: NDArray[np.bool_]
     errors: FloatArray
     scales: FloatArray
+    sigma: FloatArray
+
+    def standardized(self) -> FloatArray:
+        with np.errstate(over="ignore", under="ignore"):
+            return self.errors / np.where(self.sigma > 0, self.sigma, np.nan)
 
 
-def residuals(model: Fields, x: ArrayLike) -> FloatArray:
-    records = _as_records(model, x)
-    require_room(len(records), records.shape[1], "residuals")
-    result = np.empty(records.shape[::-1])
-    for batch in _predict(model, records, 0, "residuals"):
-        result.T[batch.models] = np.where(batch.present, batch.errors * batch.scales, np.nan)
+def residuals(model: Fields, x: ArrayLike, standardized: bool) -> FloatArray:
+    records, standardized = _as_records(model, x), as_flag(standardized, "standardized")
+    require_room(model._sigma2.size, len(records), "residuals")
+    result = np.empty((len(records), model._sigma2.size))
+    for batch in _predict(model, records, "residuals"):
+        result.T[batch.models] = batch.standardized() if standardized else batch.errors * batch.scales
     return result.reshape(len(result), *model.shape)
 
 
 def log_likelihood(model: Fields, x: ArrayLike) -> FloatArray:
-    records = _as_records(model, x)
-    sigma = np.sqrt(np.ravel(model.sigma2))
-    result = np.empty(len(records))
-    for batch in _predict(model, records, 0, "log_likelihood"):
-        unit = sigma[batch.models, None]
+    result = np.empty(model._sigma2.size)
+    for models, errors, scales, sigma in _predict(model, _as_records(model, x), "log_likelihood"):
+        present = ~np.isnan(scales)
         with np.errstate(all="ignore"):
-            misfit = np.sum((batch.errors / unit) ** 2, 1, where=batch.present & (batch.errors != 0))
-            spread = np.sum(np.log(np.sqrt(2 * np.pi) * unit * batch.scales), 1, where=batch.present)
+            misfit = np.sum((errors / sigma) ** 2, 1, where=present & (errors != 0))
+            spread = np.sum(np.log(np.sqrt(2 * np.pi) * sigma * scales), 1, where=present)
             # With sigma2 = 0 a record is impossible, or certain.
-            result[batch.models] = np.where(np.isinf(misfit), -np.inf, -misfit / 2 - spread)
+            result[models] = np.where(np.isinf(misfit), -np.inf, -misfit / 2 - spread)
+    return result.reshape(model.shape)
+
+
+def ljung_box(model: Fields, x: ArrayLike, lags: int | None) -> FloatArray:
+    records, fitted = _as_records(model, x), sum(model.order) if _is_fitted(model) else 0
+    lags = whiteness.as_lags(lags, len(records), fitted)
+    if lags is not None:
+        each = np.full(model._sigma2.size, lags)
+    elif fitted:
+        radii = np.hstack([abs(roots(as_rows(model.ar))), abs(roots(as_rows(model.ma)))])
+        each = whiteness.default_lags(radii, len(records))
+    else:
+        each = whiteness.default_lags(np.empty((model._sigma2.size, 0)), len(records))
+    result = np.empty(model._sigma2.size)
+    for batch in _predict(model, records, "ljung_box"):
+        result[batch.models] = whiteness.ljung_box(batch.standardized(), each[batch.models], fitted)
     return result.reshape(model.shape)
 
 
 def forecast(model: Fields, x: ArrayLike, steps: int) -> Forecast:
+    records, steps = _as_records(model, x), as_steps(steps, model._sigma2.size)
+    mean, stderr, failed = prediction_rows.forecast(*_stable_rows(model, "forecast"), records, steps)
+    require_resolved(failed.reshape(model.shape), "forecast")
+    return Forecast(mean.reshape(steps, *model.shape), stderr.reshape(steps, *model.shape))
+
+
+def analytic(model: Fields, x: ArrayLike, low: float, high: float, ahead: int) -> Analytic:
     records = _as_records(model, x)
+    weights, ahead = band_weights(low, high, model.fs, len(records), "x"), as_ahead(ahead)
+    table, failed = prediction_rows.analytic(*_stable_rows(model, "analytic"), records, weights, ahead)
+    require_resolved(failed.reshape(model.shape), "analytic")
+    return Analytic(*(per_model(column.reshape(model.shape)) for column in table.T.copy()))
+
+
+def as_steps(steps: int, models: int) -> int:
     steps = as_integer(steps, "steps", 0, _MAX_STEPS)
-    require_room(len(records), steps, "steps")
-    mean, stderr = np.empty((2, steps, len(records)))
-    for batch in _predict(model, records, steps, "forecast"):
-        mean.T[batch.models] = batch.errors[:, records.shape[1] :]
-        stderr.T[batch.models] = batch.scales[:, records.shape[1] :]
-    shape = (steps, *model.shape)
-    return Forecast(mean.reshape(shape) + model.mean, stderr.reshape(shape) * np.sqrt(model.sigma2))
+    require_room(models, steps, "steps")
+    return steps
 
 
 def _as_records(model: Fields, x: ArrayLike) -> FloatArray:
-    """One row for each model."""
+    """One column for each model, or one for all."""
     signal = as_reals(x, "x")
-    models = np.size(model.sigma2)
     if signal.ndim == 1:
-        return np.broadcast_to(signal, (models, len(signal)))
+        return signal[:, None]
     if signal.ndim == 0 or signal.shape[1:] != model.shape:
         each = f", or (samples, {', '.join(map(str, model.shape))}) for a record each" if model.shape else ""
         raise ValueError(f"x must have shape (samples,){each}; got {signal.shape}")
-    return signal.reshape(len(signal), models).T
+    return signal.reshape(len(signal), model._sigma2.size)
 
 
-def _predict(model: Fields, records: FloatArray, steps: int, purpose: str) -> Iterator[_Batch]:
-    """A forecast is the prediction of samples that are missing at the end."""
-    require_stable(model.ar, purpose)
-    ar, ma, mean = as_rows(model.ar), as_rows(model.ma), np.reshape(model.mean, (-1, 1))
-    length = records.shape[1]
-    failed = np.zeros(len(records), bool)
-    for models in batches(len(records), length + steps):
-        y = np.full((len(ar[models]), length + steps), np.nan)
-        np.subtract(
-            records[models], mean[models], y[:, :length], where=abs(records[models]) <= LARGEST_SAMPLE
-        )
-        errors, scales = predict(ar[models], ma[models], y)
-        failed[models] = np.isnan(scales).any(axis=1)
-        yield _Batch(models, ~np.isnan(y), errors, scales)
-    require_resolved(failed.reshape(model.shape), purpose)
+def _is_fitted(model: Fields) -> bool:
+    return "nobs" in model._NUMBERS
+
+
+def _stable_rows(model: Fields, purpose: str) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    if not _is_fitted(model):
+        require_stable(model.ar, purpose)
+    return as_rows(model.ar), as_rows(model.ma), model._sigma2.ravel(), model._mean.ravel()
+
+
+def _predict(model: Fields, records: FloatArray, purpose: str) -> Iterator[_Batch]:
+    ar, ma, sigma2, mean = _stable_rows(model, purpose)
+    failed = np.zeros(len(ar), bool)
+    for models in batches(len(ar), len(records)):
+        own = records[:, models] if records.shape[1] > 1 else records
+        errors, scales, failed[models] = prediction_rows.predict(ar[models], ma[models], mean[models], own)
+        require_resolved(failed.reshape(model.shape), purpose)
+        yield _Batch(models, errors, scales, np.sqrt(sigma2[models, None]))

@@ -29,7 +29,7 @@ SETTINGS = {
 
 def stream_after(samples):
     stream = sigstab.SlidingARMA(**SETTINGS)
-    stream.process(X[:samples])
+    stream.whiten(X[:samples])
     return stream
 
 
@@ -50,7 +50,7 @@ def test_a_loaded_stream_goes_on_bit_for_bit(samples, protocol):
 
 def test_a_copy_is_independent():
     original = stream_after(145)
-    copy.copy(original).process(X)
+    copy.copy(original).whiten(X)
     assert original.__getstate__() == stream_after(145).__getstate__()
 
 
@@ -117,6 +117,7 @@ def test_damage_behind_a_right_checksum_is_refused_or_harmless():
         except ValueError:
             refused += 1
         else:
+            assert stream.whiten(X[:10]).shape == (10, 2)
             assert_valid(stream.process(X[:60]))
     assert refused > 200
 

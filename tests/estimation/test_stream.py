@@ -1,5 +1,6 @@
 import copy
 import functools
+import multiprocessing
 import os
 import pickle
 import signal
@@ -190,6 +191,33 @@ def test_threads_that_share_a_stream_take_turns():
     assert_identical(sigstab.concatenate(parts), sigstab.sliding_fit(np.tile(block, 15), (4, 4), 512, 16))
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_in_the_middle_of_a_call_is_an_error_until_reset():
+    busy, idle = sigstab.SlidingARMA((4, 4), 1024, 1), sigstab.SlidingARMA(2, 100)
+    idle.process(RECORD[:99])
+    thread = threading.Thread(target=busy.process, args=(np.tile(RECORD, 5),))
+
+    def child():
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(20)
+        for call in (lambda: busy.push(1.0), lambda: busy.latest, lambda: pickle.dumps(busy)):
+            with pytest.raises(RuntimeError, match=r"forked.*reset\(\)"):
+                call()
+        busy.reset()
+        assert_identical(busy.process(RECORD[:1030]), sigstab.sliding_fit(RECORD[:1030], (4, 4), 1024, 1))
+        assert len(idle.process(RECORD[99:100])) == 1
+
+    process = multiprocessing.get_context("fork").Process(target=child)
+    thread.start()
+    while busy.samples_seen == 0:
+        pass
+    process.start()
+    process.join()
+    thread.join()
+    assert (process.exitcode, busy.samples_seen) == (0, 30_000)
+
+
 @pytest.fixture
 def ctrl_c():
     """Arms a Ctrl-C from another thread, which can only run if the GIL is released."""
@@ -213,6 +241,17 @@ class TestCtrlC:
         assert (
             estimators.spectral_distance(resumed, sigstab.fit(self.x[seen - 1023 : seen + 1], (4, 4))) < 0.01
         )
+
+    @pytest.mark.parametrize("call", ["process", "whiten"])
+    def test_a_stream_stops_within_a_fit_and_gives_its_last_sample_back(self, ctrl_c, call):
+        # The first window and the first channel are silent. The other fit would run for minutes.
+        x = np.c_[np.arange(8000) // 4000, np.r_[np.zeros(4000), RECORD[:4000]]]
+        stream, twin = (sigstab.SlidingARMA((60, 60), 4000, 4000, channels=2, method="ml") for _ in range(2))
+        ctrl_c()
+        with pytest.raises(KeyboardInterrupt):
+            getattr(stream, call)(x)
+        twin.process(x[:-1])
+        assert pickle.dumps(stream) == pickle.dumps(twin)
 
     def test_workers_stop(self, ctrl_c):
         ctrl_c()

@@ -3,9 +3,10 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import sigstab
-from reference import gaussian, signals
+from reference import gaussian, kalman, signals
 
 pytestmark = pytest.mark.usefixtures("simd")
 
@@ -35,6 +36,58 @@ def test_agrees_with_the_dense_covariance_matrix(seed):
     assert np.isnan(model.residuals(x)[~present]).all()
     mean, stderr = gaussian.forecast(ar, ma, x + 7, 20)
     assert_allclose(model.forecast(x, 20), [mean - 7, stderr * 2.5**0.5], atol=1e-5)
+
+
+@pytest.mark.parametrize(("modes", "top"), [(1, 0.002), (2, 0.01), (2, 0.06), (3, 0.025), (5, 0.08)])
+def test_poles_and_zeros_clustered_near_one(modes, top):
+    f = top / 1.5 ** np.arange(modes)
+    model = sigstab.ARMA(signals.resonances(f, 0.02), signals.resonances(1.2 * f, 0.3), 4, 1)
+    x = model.simulate(300, 0)
+    x[[100, 101, 102, 290]] = np.nan
+    expected, scale = kalman.predictions(model.ar, model.ma, np.r_[x - 1, np.full(30, np.nan)])
+    errors = (x - 1 - expected[:300]) / (2 * scale[:300])
+    assert_allclose(model.residuals(x, standardized=True), errors, rtol=0, atol=1e-10)
+    assert_allclose(model.forecast(x, 30), [expected[300:] + 1, 2 * scale[300:]], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("gaps", [[], [4990], [1000, 4700, 4999], range(0, 5000, 40)], ids=str)
+@pytest.mark.parametrize(
+    "ma", [[1], [1, 0.5], [1, -0.97, 0.9], [1, -1], [1, 2.5], signals.resonances([0.02, 0.03], 0.3)], ids=str
+)
+def test_a_forecast_skips_only_what_makes_no_difference(ma, gaps):
+    """The errors of a next sample come from filtering the whole record."""
+    model = sigstab.ARMA(signals.resonances([0.02, 0.04, 0.2], 0.05), ma, mean=3)
+    x = model.simulate(5001, 0)
+    x[list(gaps)] = np.nan
+    mean, stderr = model.forecast(x[:-1], 1)
+    error = model.residuals(x)[-1]
+    assert_allclose(x[-1] - mean, error, rtol=0, atol=1e-8)
+    assert_allclose(error / stderr, model.residuals(x, standardized=True)[-1], rtol=1e-9)
+
+
+def test_ljung_box_is_the_textbook_statistic():
+    x = signals.series("lake_huron")
+    estimate = sigstab.fit(x, (1, 1))
+    e = estimate.residuals(x, standardized=True)
+    e, n = e - e.mean(), len(e)
+    q = n * (n + 2) * sum((e[k:] @ e[:-k] / (e @ e)) ** 2 / (n - k) for k in range(1, 13))
+    assert estimate.ljung_box(x, 12) == pytest.approx(stats.chi2.sf(q, 10))
+    given = sigstab.ARMA(estimate.ar, estimate.ma, estimate.sigma2, estimate.mean)
+    assert given.ljung_box(x, 12) == pytest.approx(stats.chi2.sf(q, 12))
+    for lags, message in [(2, "exceed the 2 coefficients"), (98, "from 1 to 97")]:
+        with pytest.raises(ValueError, match=message):
+            estimate.ljung_box(x, lags)
+    with pytest.raises(ValueError, match="at least 4"):
+        estimate.ljung_box(x[:3])
+
+
+@pytest.mark.parametrize(("process", "missing"), [(signals.EXAMPLE_1, 0), (([1, -1.2, 0.8], [1]), 0.01)])
+def test_ljung_box_rejects_a_twentieth_of_right_fits_and_most_wrong_ones(process, missing):
+    model, rng = sigstab.ARMA(*process, np.ones(1000)), np.random.default_rng(0)
+    x = model.simulate(1000, rng)
+    x[rng.random(x.shape) < missing] = np.nan
+    assert 0.03 <= np.mean(sigstab.fit(x, model.order).ljung_box(x) < 0.05) <= 0.07
+    assert np.all(sigstab.fit(x[:, :20], 1).ljung_box(x[:, :20]) < 0.05)
 
 
 def test_a_pole_almost_on_the_circle():
@@ -67,3 +120,5 @@ def test_no_samples_and_no_noise():
     silent = sigstab.fit(np.full(20, 4.0), (1, 1))
     assert (silent.log_likelihood([4, 4]), silent.log_likelihood([4, 5])) == (np.inf, -np.inf)
     assert_array_equal(silent.forecast([4, 4], 1), [[4], [0]])
+    assert np.isnan(silent.residuals([4, 5], standardized=True)).all()
+    assert np.isnan([silent.ljung_box(np.full(20, 4.0)), model.ljung_box(np.full(20, np.nan))]).all()

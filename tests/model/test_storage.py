@@ -104,7 +104,7 @@ def test_a_large_member_is_not_read_unless_it_belongs(name):
         if name == "notes":
             assert_identical(sigstab.load(file), TRACK)
         else:
-            with pytest.raises(ValueError, match="shape|polynomial"):
+            with pytest.raises(ValueError, match=r"shape|polynomial"):
                 sigstab.load(file)
         assert tracemalloc.get_traced_memory()[1] < large.nbytes / 8
     finally:

@@ -22,6 +22,12 @@ def simulate(process, n, rng):
     return signal.lfilter(ma, ar, rng.standard_normal(warm_up + n))[warm_up:]
 
 
+def resonances(frequencies, damping):
+    """The polynomial with a pair of roots at each frequency, in cycles a sample."""
+    roots = np.exp(2 * np.pi * np.asarray(frequencies) * (1j - damping))
+    return np.poly(np.r_[roots, roots.conj()]).real
+
+
 def series(name):
     """The second column of a CSV file in tests/data."""
     return np.genfromtxt(DATA / f"{name}.csv", delimiter=",", skip_header=1, usecols=1)

@@ -29,5 +29,16 @@ cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noex
 cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil
 # Pass a missing sample.
 cdef void skip(Predictor* p) noexcept nogil
-# f of the next sample, whose prediction is state[0].
-cdef double next_variance(const Predictor* p) noexcept nogil
+# As observe, but sample by sample: slower, and the same bits however the samples are cut.
+cdef void observe_each(
+    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+) noexcept nogil
+# The step of x as if S were gone, for n >= size samples; e gets A y / C.
+cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil
+# Start with x = 0 and no S.
+cdef void load_model(Predictor* p, const double* ar, const double* ma) noexcept nogil
+cdef void compress(Predictor* p) noexcept nogil
+
+
+cdef inline double* row_of(const Predictor* p, Py_ssize_t i) noexcept nogil:
+    return p.spread + i * p.stride

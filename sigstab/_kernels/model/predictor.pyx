@@ -42,8 +42,14 @@ cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_
     reserve_ladder(&p.ladder, arena, p.size)
 
 
-cdef inline double* row_of(const Predictor* p, Py_ssize_t i) noexcept nogil:
-    return p.spread + i * p.stride
+cdef void load_model(Predictor* p, const double* ar, const double* ma) noexcept nogil:
+    clear(p.ar, p.size + 1)
+    clear(p.ma, p.size + 1)
+    copy(p.ar, ar, p.na + 1)
+    copy(p.ma, ma, p.nc + 1)
+    clear(p.state, p.size + 1)
+    p.rows = p.columns = 0
+    p.log_determinant = 0
 
 
 cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noexcept nogil:
@@ -51,29 +57,49 @@ cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noex
     cdef Py_ssize_t i
     if not to_ladder(&p.ladder, ar, p.na, ma, p.nc):
         return False
-    clear(p.ar, p.size + 1)
-    clear(p.ma, p.size + 1)
-    copy(p.ar, ar, p.na + 1)
-    copy(p.ma, ma, p.nc + 1)
-    clear(p.state, p.size + 1)
+    load_model(p, ar, ma)
     pull_back(&p.ladder, row_of(p, 0), p.ladder.taps)
     for i in range(1, p.size):
         pull_back(&p.ladder, row_of(p, i), row_of(p, i - 1))
         vec.add_scaled(row_of(p, i), p.ar[i], row_of(p, 0), p.size)
     p.rows = p.columns = p.size
-    p.log_determinant = 0
     return True
 
 
-cdef double next_variance(const Predictor* p) noexcept nogil:
-    return 1 + short_dot(p.spread, p.spread, p.columns)
-
-
 cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t t = observe_while_spread(p, errors, scales, y, n)
+    if n - t < p.size:
+        observe_each(p, errors + t, NULL, y + t, n - t)
+    else:
+        observe_steadily(p, errors + t, y + t, n - t)
+    while scales != NULL and t < n:
+        scales[t] = 1
+        t += 1
+
+
+cdef void observe_each(
+    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+) noexcept nogil:
+    cdef double* x = p.state
+    cdef double sample, error
+    cdef Py_ssize_t i, t
+    for t in range(observe_while_spread(p, errors, scales, y, n), n):
+        sample = y[t]
+        error = errors[t] = sample - x[0]
+        for i in range(1, p.size + 1):
+            x[i - 1] = x[i] - p.ar[i] * sample + p.ma[i] * error
+        if scales != NULL:
+            scales[t] = 1
+
+
+cdef Py_ssize_t observe_while_spread(
+    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+) noexcept nogil:
+    """Take samples until S is gone, and return how many."""
     cdef Py_ssize_t t = 0
-    while t < n and (p.columns > 0 or n - t < p.size):
+    while t < n and p.columns > 0:
         # For all but the first samples of a run, S is nc by nc.
-        if not 0 < p.rows == p.columns == p.nc <= SMALL:
+        if not p.rows == p.columns == p.nc <= SMALL:
             t = observe_once(p, errors, scales, y, t)
         elif p.nc == 1:
             t = observe_while_square(p, errors, scales, y, t, n, 1)
@@ -83,11 +109,7 @@ cdef void observe(Predictor* p, double* errors, double* scales, const double* y,
             t = observe_while_square(p, errors, scales, y, t, n, 3)
         else:
             t = observe_while_square(p, errors, scales, y, t, n, 4)
-    if t < n:
-        observe_steadily(p, errors + t, y + t, n - t)
-    while scales != NULL and t < n:
-        scales[t] = 1
-        t += 1
+    return t
 
 
 cdef Py_ssize_t observe_once(
@@ -96,7 +118,7 @@ cdef Py_ssize_t observe_once(
     """Take sample t, and return the next t."""
     cdef double scale
     clear(row_of(p, p.rows), p.columns)
-    p.rows = max(p.rows - 1, p.nc) if p.columns > 0 else 0
+    p.rows = max(p.rows - 1, p.nc)
     scale = update(p, errors + t, y[t], p.spread, p.stride, p.rows, p.columns, p.saved_row)
     if scales != NULL:
         scales[t] = scale
@@ -177,7 +199,6 @@ cdef inline bint has_died_away(
 
 
 cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil:
-    """With S gone, and n >= size."""
     cdef Py_ssize_t i, j
     copy(e, y, n)
     for i in range(1, p.na, 2):

@@ -12,6 +12,7 @@ cdef struct Stream:
     Py_ssize_t hop
     Py_ssize_t channels
 
+    int64_t restarts  # calls of seek
     int64_t seen  # samples so far, in each channel
     int64_t next_end  # of the next window
     int64_t next_block
@@ -23,6 +24,9 @@ cdef struct Stream:
 
     bint has_latest
     Records latest  # a row a channel
+    # So that the last sample can be given back if its fit is abandoned:
+    Records staged  # becomes latest once every channel is fitted
+    double* evicted  # the sample that it overwrote in each ring
     Estimator estimator
 
 
@@ -39,6 +43,7 @@ cdef void reserve_stream(
 ) noexcept nogil
 cdef void seek(Stream* stream, int64_t seen, int64_t first_estimate) noexcept nogil
 cdef bint handle_event(Stream* stream) noexcept nogil
+# Stops early, and gives the last row back, if the window's watcher abandons a fit.
 cdef bint feed(Stream* stream, Block* block) noexcept nogil
 
 

@@ -11,6 +11,7 @@ from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.fit.pipeline cimport estimate, reserve_estimator
 from sigstab._kernels.stream.records cimport reserve_records, write_record
 from sigstab._kernels.window.sliding_sums cimport Span, add_newest_block, next_block_due, shape_tree
+from sigstab._kernels.window.window cimport abandoned
 
 
 cdef void reserve_stream(
@@ -20,16 +21,20 @@ cdef void reserve_stream(
     stream.hop = hop
     stream.channels = channels
     reserve_records(&stream.latest, arena, settings.na, settings.nc, channels)
+    reserve_records(&stream.staged, arena, settings.na, settings.nc, channels)
+    stream.evicted = take(arena, channels)
     reserve_estimator(&stream.estimator, arena, settings)
     # A taper moves with the window, so no product can be used twice.
     shape_tree(&stream.shape, stream.window if settings.taper == NULL else 0, stream.estimator.max_lag + 1)
     stream.rings = take(arena, <long long>channels * 2 * stream.window)
     stream.trees = take(arena, <long long>channels * stream.shape.size)
+    stream.restarts = 0
     seek(stream, 0, 0)
 
 
 cdef void seek(Stream* stream, int64_t seen, int64_t first_estimate) noexcept nogil:
     """Forget everything. The next sample has index `seen`, and is not past that estimate's first."""
+    stream.restarts += 1
     stream.seen = seen
     stream.position = 0
     stream.has_latest = False
@@ -64,8 +69,11 @@ cdef bint handle_event(Stream* stream) noexcept nogil:
             add_newest_block(&span, &stream.estimator.window.summer)
         if complete:
             estimate(&stream.estimator, &span)
-            write_record(&stream.latest, channel, &stream.estimator.model, stream.seen)
+            if abandoned(&stream.estimator.window):
+                return False
+            write_record(&stream.staged, channel, &stream.estimator.model, stream.seen)
     if complete:
+        stream.latest, stream.staged = stream.staged, stream.latest
         stream.has_latest = True
         stream.next_end += stream.hop
     schedule(stream)
@@ -82,6 +90,7 @@ cdef bint feed(Stream* stream, Block* block) noexcept nogil:
         for channel in range(stream.channels):
             ring = stream.rings + 2 * channel * stream.window + stream.position
             source = block.data + channel * block.channel_stride
+            stream.evicted[channel] = ring[count - 1]
             if block.row_stride == sizeof(double):
                 copy(ring, <const double*>source, count)
             else:
@@ -92,4 +101,20 @@ cdef bint feed(Stream* stream, Block* block) noexcept nogil:
         block.rows -= count
         if advance(stream, count):
             return True
+        if stream.seen == stream.next_end:
+            give_back(stream, block)
+            break
     return False
+
+
+cdef void give_back(Stream* stream, Block* block) noexcept nogil:
+    """Undo the last sample. Any sums that it entered are made again when its successor comes."""
+    cdef Py_ssize_t channel
+    cdef double* slot
+    stream.seen -= 1
+    stream.position = (stream.position + stream.window - 1) % stream.window
+    for channel in range(stream.channels):
+        slot = stream.rings + 2 * channel * stream.window + stream.position
+        slot[0] = slot[stream.window] = stream.evicted[channel]
+    block.data -= block.row_stride
+    block.rows += 1
