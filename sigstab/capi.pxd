@@ -1,8 +1,9 @@
 # The compiled interface of sigstab:  from sigstab cimport capi
 #
 # No function takes the GIL or raises. Each returns a code, which is negative for an error, and an
-# error leaves a stream as it was. Only the create functions allocate. A stream or a stabilizer is
-# for one thread at a time. Polynomials are in descending powers of z; degree n has n + 1 entries.
+# error leaves a stream as it was. Only the create functions allocate. A stabilizer, or a stream with
+# its analyzers, is for one thread at a time. Polynomials are in descending powers of z; degree n
+# has n + 1 entries.
 
 from libc.stdint cimport int64_t
 
@@ -68,7 +69,32 @@ cdef struct Estimates:
     double* misfit
 
 
+# As in sigstab.Modes
+cdef struct Mode:
+    double frequency
+    double damping
+    double power
+    double bandwidth
+    double frequency_stderr
+    double damping_stderr
+
+
+# As in sigstab.Analytic
+cdef struct Analytic:
+    double phase
+    double amplitude
+    double phase_stderr
+
+
 cdef struct Stream:
+    char opaque
+
+
+cdef struct Analyzer:
+    char opaque
+
+
+cdef struct Band:
     char opaque
 
 
@@ -90,6 +116,31 @@ cdef Py_ssize_t process(
 cdef int read_latest(const Stream* stream, const Estimates* out) noexcept nogil
 cdef int reset(Stream* stream) noexcept nogil
 cdef int destroy(Stream* stream) noexcept nogil
+
+# The workspace of the functions after it, which act as the Python methods of their names do. They use
+# the stream's newest model, and but for whiten return NO_ESTIMATE before the first. The stream must
+# outlive the analyzer. Frequencies are in the unit of fs.
+cdef int create_analyzer(Analyzer** analyzer, Stream* stream, double fs) noexcept nogil
+# Writes the modes by rising frequency, and returns how many; out has room for na // 2.
+cdef Py_ssize_t modes(Analyzer* analyzer, Py_ssize_t channel, Mode* out) noexcept nogil
+cdef int band_power(
+    Analyzer* analyzer, Py_ssize_t channel, double low, double high, double* out
+) noexcept nogil
+# means and their standard errors each have room for `steps`.
+cdef int forecast(
+    Analyzer* analyzer, Py_ssize_t channel, Py_ssize_t steps, double* means, double* errors
+) noexcept nogil
+cdef int analytic(
+    Analyzer* analyzer, Py_ssize_t channel, const Band* band, Py_ssize_t ahead, Analytic* out
+) noexcept nogil
+# Feeds the stream as process does, and writes an error for each sample, in the block's layout.
+cdef int whiten(Analyzer* analyzer, const double* block, Py_ssize_t rows, double* errors) noexcept nogil
+cdef int destroy_analyzer(Analyzer* analyzer) noexcept nogil
+
+# A band for analytic, which threads and analyzers of one fs may share. BAD_ARGUMENT unless
+# 0 < low < high < fs / 2, and the stream's window is long enough for the band.
+cdef int create_band(Band** band, const Analyzer* analyzer, double low, double high) noexcept nogil
+cdef int destroy_band(Band* band) noexcept nogil
 
 # The workspace of the two functions after it; method is one of sigstab.stabilize's.
 cdef int create_stabilizer(Stabilizer** stabilizer, Py_ssize_t max_degree, const char* method) noexcept nogil

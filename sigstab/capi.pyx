@@ -7,9 +7,15 @@ from libc.string cimport memcpy, memset, strcmp
 from sigstab._kernels.core.arena cimport ALIGNMENT, Arena, empty_arena, place, take
 from sigstab._kernels.core.sequences cimport all_finite, largest
 from sigstab._kernels.fit cimport settings as kernel
+from sigstab._kernels.model cimport analytic as phase, modes as modal, response
+from sigstab._kernels.model.forecast cimport Predictions
 from sigstab._kernels.polynomial cimport stability as proof, stabilize as mending
 from sigstab._kernels.stream cimport stream as streams
+from sigstab._kernels.stream.answers cimport (
+    Reader, channel_forecast, channel_phase, newest_ar, newest_ma, reserve_reader,
+)
 from sigstab._kernels.stream.records cimport Records
+from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
 from sigstab._kernels.window.window cimport is_present
 
 from sigstab._checks import installed_memory as _installed_memory
@@ -19,6 +25,19 @@ from sigstab._estimation.options import METHODS as _METHODS, STABILIZERS as _STA
 cdef struct StreamHandle:
     streams.Stream stream
     bint reject_missing
+
+
+cdef struct AnalyzerHandle:
+    StreamHandle* source
+    double fs
+    modal.ModeFinder finder
+    Reader reader
+    Whitener whitener
+
+
+cdef struct BandHandle:
+    phase.Band band
+    double fs
 
 
 cdef struct StabilizerHandle:
@@ -157,6 +176,12 @@ cdef bint must_reject(const StreamHandle* handle, const double* block, Py_ssize_
     return False
 
 
+cdef streams.Block block_of(
+    const streams.Stream* stream, const double* block, Py_ssize_t rows
+) noexcept nogil:
+    return streams.Block(<const char*>block, rows, stream.channels * sizeof(double), sizeof(double))
+
+
 cdef int push(Stream* stream, const double* sample) noexcept nogil:
     cdef StreamHandle* handle = <StreamHandle*>stream
     if handle == NULL or sample == NULL:
@@ -177,9 +202,7 @@ cdef Py_ssize_t process(
         return NO_ROOM
     if must_reject(handle, block, rows):
         return MISSING_SAMPLE
-    cdef streams.Block rest = streams.Block(
-        <const char*>block, rows, inner.channels * sizeof(double), sizeof(double)
-    )
+    cdef streams.Block rest = block_of(inner, block, rows)
     cdef Py_ssize_t count = 0
     while streams.feed(inner, &rest):
         if out != NULL:
@@ -230,6 +253,153 @@ cdef int reset(Stream* stream) noexcept nogil:
 
 cdef int destroy(Stream* stream) noexcept nogil:
     free(stream)
+    return OK
+
+
+cdef void reserve_analyzer(AnalyzerHandle* handle, Arena* arena, const streams.Stream* stream) noexcept nogil:
+    modal.reserve_mode_finder(&handle.finder, arena, stream.estimator.settings.na)
+    reserve_reader(&handle.reader, arena, stream)
+    reserve_whitener(&handle.whitener, arena, stream)
+
+
+cdef int create_analyzer(Analyzer** analyzer, Stream* stream, double fs) noexcept nogil:
+    cdef StreamHandle* source = <StreamHandle*>stream
+    cdef Arena arena = empty_arena()
+    cdef AnalyzerHandle measured
+    if analyzer == NULL:
+        return BAD_ARGUMENT
+    analyzer[0] = NULL
+    if source == NULL or not 0 < fs < INFINITY:
+        return BAD_ARGUMENT
+    reserve_analyzer(&measured, &arena, &source.stream)
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>allocate_after(sizeof(AnalyzerHandle), &arena)
+    if handle == NULL:
+        return OUT_OF_MEMORY
+    reserve_analyzer(handle, &arena, &source.stream)
+    handle.source, handle.fs = source, fs
+    analyzer[0] = <Analyzer*>handle
+    return OK
+
+
+cdef int check_channel(const AnalyzerHandle* handle, Py_ssize_t channel, const void* out) noexcept nogil:
+    if handle == NULL or out == NULL or not 0 <= channel < handle.source.stream.channels:
+        return BAD_ARGUMENT
+    return OK if handle.source.stream.has_latest else NO_ESTIMATE
+
+
+cdef modal.Model newest_model(const AnalyzerHandle* handle, Py_ssize_t channel) noexcept nogil:
+    cdef const streams.Stream* stream = &handle.source.stream
+    return modal.Model(
+        ar=newest_ar(stream, channel),
+        na=stream.estimator.settings.na,
+        ma=newest_ma(stream, channel),
+        nc=stream.estimator.settings.nc,
+        sigma2=stream.latest.sigma2[channel],
+        fs=handle.fs,
+        nobs=stream.latest.nobs[channel],
+    )
+
+
+cdef Py_ssize_t modes(Analyzer* analyzer, Py_ssize_t channel, Mode* out) noexcept nogil:
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>analyzer
+    cdef int code = check_channel(handle, channel, out)
+    if code != OK:
+        return code
+    cdef modal.Model model = newest_model(handle, channel)
+    cdef Py_ssize_t i, count = modal.find_modes(&handle.finder, &model, True)
+    cdef modal.Mode m
+    for i in range(count):
+        m = handle.finder.modes[i]
+        out[i] = Mode(m.frequency, m.damping, m.power, m.bandwidth, m.frequency_stderr, m.damping_stderr)
+    return count
+
+
+cdef int band_power(
+    Analyzer* analyzer, Py_ssize_t channel, double low, double high, double* out
+) noexcept nogil:
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>analyzer
+    cdef int code = check_channel(handle, channel, out)
+    if code != OK:
+        return code
+    if not 0 <= low <= high <= handle.fs / 2:
+        return BAD_ARGUMENT
+    cdef modal.Model model = newest_model(handle, channel)
+    cdef response.Integrator job
+    job.ar, job.ma = response.polynomial(model.ar, model.na), response.polynomial(model.ma, model.nc)
+    out[0] = model.sigma2 * response.integrate_band(&job, low / model.fs, high / model.fs)
+    return OK
+
+
+cdef int forecast(
+    Analyzer* analyzer, Py_ssize_t channel, Py_ssize_t steps, double* means, double* errors
+) noexcept nogil:
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>analyzer
+    cdef int code = check_channel(handle, channel, means) if errors != NULL and steps >= 0 else BAD_ARGUMENT
+    if code == OK:
+        channel_forecast(&handle.reader, &handle.source.stream, channel, Predictions(means, errors, 1, steps))
+    return code
+
+
+cdef int analytic(
+    Analyzer* analyzer, Py_ssize_t channel, const Band* band, Py_ssize_t ahead, Analytic* out
+) noexcept nogil:
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>analyzer
+    cdef const BandHandle* weights = <const BandHandle*>band
+    cdef int code = check_channel(handle, channel, out) if weights != NULL else BAD_ARGUMENT
+    cdef phase.Phasor z
+    if code != OK:
+        return code
+    if weights.fs != handle.fs or weights.band.reach >= handle.source.stream.window:
+        return BAD_ARGUMENT
+    if not 0 <= ahead <= phase.MAX_AHEAD:
+        return BAD_ARGUMENT
+    channel_phase(&z, &handle.reader, &handle.source.stream, channel, &weights.band, ahead)
+    out[0] = Analytic(z.phase, z.amplitude, z.phase_stderr)
+    return OK
+
+
+cdef int whiten(Analyzer* analyzer, const double* block, Py_ssize_t rows, double* errors) noexcept nogil:
+    cdef AnalyzerHandle* handle = <AnalyzerHandle*>analyzer
+    if handle == NULL or rows < 0 or ((block == NULL or errors == NULL) and rows > 0):
+        return BAD_ARGUMENT
+    if must_reject(handle.source, block, rows):
+        return MISSING_SAMPLE
+    cdef streams.Stream* stream = &handle.source.stream
+    cdef streams.Block rest = block_of(stream, block, rows)
+    while rest.rows > 0:
+        errors += stream.channels * whiten_some(&handle.whitener, stream, &rest, errors)
+    return OK
+
+
+cdef int destroy_analyzer(Analyzer* analyzer) noexcept nogil:
+    free(analyzer)
+    return OK
+
+
+cdef int create_band(Band** band, const Analyzer* analyzer, double low, double high) noexcept nogil:
+    cdef const AnalyzerHandle* user = <const AnalyzerHandle*>analyzer
+    cdef Arena arena = empty_arena()
+    if band == NULL:
+        return BAD_ARGUMENT
+    band[0] = NULL
+    if user == NULL or not 0 < low / user.fs < high / user.fs < 0.5:
+        return BAD_ARGUMENT
+    cdef Py_ssize_t reach = phase.reach_of(low / user.fs, high / user.fs)
+    if reach >= user.source.stream.window:
+        return BAD_ARGUMENT
+    take(&arena, phase.weight_count(reach) + phase.design_work(reach))
+    cdef BandHandle* handle = <BandHandle*>allocate_after(sizeof(BandHandle), &arena)
+    if handle == NULL:
+        return OUT_OF_MEMORY
+    cdef double* weights = take(&arena, phase.weight_count(reach) + phase.design_work(reach))
+    phase.design_band(weights, low / user.fs, high / user.fs, weights + phase.weight_count(reach))
+    handle.band, handle.fs = phase.band_of(weights, reach), user.fs
+    band[0] = <Band*>handle
+    return OK
+
+
+cdef int destroy_band(Band* band) noexcept nogil:
+    free(band)
     return OK
 
 

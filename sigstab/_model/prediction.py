@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_flag, as_integer, as_reals
 from sigstab._model import prediction_rows, whiteness
+from sigstab._model.analysis.mode_rows import roots
 from sigstab._model.arrays import as_rows, batches, per_model, require_room
 from sigstab._model.band import Analytic, as_ahead, band_weights
 from sigstab._model.fields import Fields
-from sigstab._model.roots import roots
 from sigstab._model.stability import require_resolved, require_stable
 
 _MAX_STEPS = 1 << 24
@@ -42,7 +42,8 @@ def residuals(model: Fields, x: ArrayLike, standardized: bool) -> FloatArray:
     require_room(model._sigma2.size, len(records), "residuals")
     result = np.empty((len(records), model._sigma2.size))
     for batch in _predict(model, records, "residuals"):
-        result.T[batch.models] = batch.standardized() if standardized else batch.errors * batch.scales
+        with np.errstate(under="ignore"):
+            result.T[batch.models] = batch.standardized() if standardized else batch.errors * batch.scales
     return result.reshape(len(result), *model.shape)
 
 

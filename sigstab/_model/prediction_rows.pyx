@@ -140,6 +140,6 @@ def reach_of(double low, double high):
 
 def design_band(double low, double high):
     cdef Py_ssize_t reach = phase.reach_of(low, high)
-    weights, work = new_vector(4 * reach + 2), new_vector(6 * reach + 1)
+    weights, work = new_vector(phase.weight_count(reach)), new_vector(phase.design_work(reach))
     phase.design_band(doubles(weights), low, high, doubles(work))
     return weights

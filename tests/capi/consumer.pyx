@@ -93,6 +93,65 @@ cdef class Stream:
         return count
 
 
+cdef class Analyzer:
+    cdef Stream source
+    cdef capi.Analyzer* handle
+    cdef capi.Band* band
+    cdef readonly int code
+    cdef readonly int band_code
+
+    def __init__(self, Stream source, fs, low, high):
+        self.source = source
+        self.code = capi.create_analyzer(&self.handle, source.stream, fs)
+        self.band_code = capi.create_band(&self.band, self.handle, low, high)
+
+    def __dealloc__(self):
+        capi.destroy_band(self.band)
+        capi.destroy_analyzer(self.handle)
+
+    def modes(self, channel):
+        cdef capi.Mode[256] out
+        count = capi.modes(self.handle, channel, out)
+        return count, [out[i] for i in range(count)]
+
+    def band_power(self, channel, low, high):
+        cdef double power = 0
+        code = capi.band_power(self.handle, channel, low, high, &power)
+        return code, power
+
+    def forecast(self, channel, steps):
+        out = np.zeros((2, abs(steps)))
+        return capi.forecast(self.handle, channel, steps, doubles(out[0]), doubles(out[1])), out
+
+    def analytic(self, channel, ahead):
+        cdef capi.Analytic out = capi.Analytic(0, 0, 0)
+        code = capi.analytic(self.handle, channel, self.band, ahead, &out)
+        return code, out
+
+    def whiten(self, block):
+        errors = np.zeros_like(block)
+        return capi.whiten(self.handle, doubles(block), len(block), doubles(errors)), errors
+
+    def run_everything(self, tuple arguments):
+        """Every question after each 50 samples. Returns how often all answered."""
+        cdef size_t samples = arguments[0]
+        cdef Py_ssize_t t, rows = arguments[1], count = 0
+        cdef double[50] first, second
+        cdef capi.Mode[256] modes
+        cdef capi.Analytic now
+        with nogil:
+            capi.reset(self.source.stream)
+            for t in range(0, rows - 49, 50):
+                count += (
+                    capi.whiten(self.handle, <const double*>samples + t, 50, first) == capi.OK
+                    and capi.modes(self.handle, 0, modes) >= 0
+                    and capi.band_power(self.handle, 0, 0.1, 0.2, first) == capi.OK
+                    and capi.forecast(self.handle, 0, 50, first, second) == capi.OK
+                    and capi.analytic(self.handle, 0, self.band, 5, &now) == capi.OK
+                )
+        return count
+
+
 cdef class Stabilizer:
     cdef capi.Stabilizer* handle
     cdef readonly int code

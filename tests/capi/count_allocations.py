@@ -39,6 +39,9 @@ for i, stabilizer in enumerate(STABILIZERS):
     arguments = (x.ctypes.data, len(x), mender.address)
     counts[f"capi, {method}, {stabilizer}"] = allocations(compiled.run_everything, [arguments])
     assert compiled.run_everything(arguments) == (len(x) - 200) // 70 + 1
+    analyzer = consumer.Analyzer(compiled, 1, 0.1, 0.2)
+    counts[f"analyzer, {method}, {stabilizer}"] = allocations(analyzer.run_everything, [arguments])
+    assert analyzer.run_everything(arguments) == (len(x) - 200) // 50 + 1
 for dtype in ("float64", "float32", "int32", "int16"):
     typed = rows.astype(dtype)
     counts[f"push, {dtype} rows"] = allocations(

@@ -82,6 +82,44 @@ def test_bad_options(consumer, code, change):
     assert stream.code == stream.push(np.zeros(1)) == stream.reset() == code.BAD_ARGUMENT
 
 
+def test_answers_are_those_of_python(consumer, code):
+    x = X.copy()
+    x[[500, 990], 1] = np.nan
+    expected = sigstab.SlidingARMA((4, 3), 200, 70, channels=2, fs=100)
+    analyzer = consumer.Analyzer(consumer.Stream(4, 3, 200, hop=70, channels=2), 100, 10, 20)
+    errors = np.concatenate([analyzer.whiten(block)[1] for block in np.split(x, [0, 333, 334])])
+    assert_array_equal(errors, expected.whiten(x))
+    for channel, model in enumerate(expected.latest):
+        count, modes = analyzer.modes(channel)
+        assert count == np.isfinite(model.modes().frequency).sum() > 0
+        for name in modes[0]:
+            assert_array_equal([mode[name] for mode in modes], getattr(model.modes(), name)[:count])
+        assert analyzer.band_power(channel, 5, 30) == (code.OK, model.band_power(5, 30))
+        assert_array_equal(analyzer.forecast(channel, 7)[1], np.array(expected.forecast(7))[..., channel])
+        now = model.analytic(x[-200:, channel], 10, 20, ahead=4)
+        assert analyzer.analytic(channel, 4) == (code.OK, now._asdict())
+
+
+def test_bad_questions(consumer, code):
+    def ask(channel):
+        answers = analyzer.modes(channel), analyzer.band_power(channel, 0, 1), analyzer.forecast(channel, 1)
+        return {answer[0] for answer in (*answers, analyzer.analytic(channel, 0))}
+
+    stream = consumer.Stream(2, 1, 200, channels=2, reject_missing=True)
+    analyzer = consumer.Analyzer(stream, 100, 10, 20)
+    assert analyzer.whiten(np.r_[X, [[0, np.nan]]])[0] == code.MISSING_SAMPLE
+    assert ask(0) == {code.NO_ESTIMATE}
+    analyzer.whiten(X)
+    assert ask(-1) == ask(2) == {code.BAD_ARGUMENT}
+    for answer in (analyzer.band_power(0, 1, 51), analyzer.forecast(0, -1), analyzer.analytic(0, -1)):
+        assert answer[0] == code.BAD_ARGUMENT
+    for band in [(10, 11), (0, 20), (10, 50), (np.nan, 20)]:
+        analyzer = consumer.Analyzer(stream, 100, *band)
+        assert analyzer.band_code == analyzer.analytic(0, 0)[0] == code.BAD_ARGUMENT
+    analyzer = consumer.Analyzer(stream, 0, 10, 20)
+    assert {analyzer.code, analyzer.whiten(X)[0], *ask(0)} == {code.BAD_ARGUMENT}
+
+
 def test_too_much_memory(consumer, code):
     assert consumer.Stream(2, 1, 2**26, channels=2**16).code == code.OUT_OF_MEMORY
 

@@ -113,6 +113,24 @@ def test_many_models_share_a_record_or_have_one_each():
         track.residuals(x)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        sigstab.ARMA([1, -1e-200], [1, 1e-200], 1e-310),
+        sigstab.ARMA([1, -0.99], [1, 0.9], 1e300),
+        sigstab.ARMA(np.r_[1, np.zeros(1023), -0.5], [1, 0.5]),
+    ],
+    ids=["tiny", "huge", "longest"],
+)
+def test_extremes_raise_no_floating_point_error(model):
+    x = model.simulate(40, 0)
+    x[[3, 38]] = np.nan
+    with np.errstate(all="raise"):
+        results = [model.residuals(x)[4:38], model.residuals(x, standardized=True)[4:38], model.ljung_box(x)]
+        results += [model.log_likelihood(x), *model.forecast(x, 3), *model.analytic(x, 0.1, 0.3)]
+    assert np.isfinite(np.hstack(results)).all()
+
+
 def test_no_samples_and_no_noise():
     model = sigstab.ARMA([1, -0.6], mean=3)
     assert model.log_likelihood([]) == model.log_likelihood([np.nan]) == 0

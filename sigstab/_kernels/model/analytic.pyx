@@ -34,7 +34,6 @@ from sigstab._kernels.model.state_filter cimport (
 
 cdef enum:
     WIDTHS = 3  # the weights reach this many times 1 / bandwidth
-    MARGIN = 3  # and are cut from a response this many times longer
 
 
 # The real and imaginary parts of z so far
@@ -59,7 +58,8 @@ cdef void design_band(double* weights, double low, double high, double* work) no
     cdef double lower = tan(M_PI * low), upper = tan(M_PI * high), width = upper - lower
     # The analogue poles solve s^2 - width exp(3j pi / 4) s + lower upper = 0.
     cdef double centre = width / sqrt(8), x = -lower * upper, y = -width * width / 4
-    cdef double root_imaginary = copysign(sqrt((hypot(x, y) - x) / 2), y), root_real = y / (2 * root_imaginary)
+    cdef double root_imaginary = copysign(sqrt((hypot(x, y) - x) / 2), y)
+    cdef double root_real = y / (2 * root_imaginary)
     cdef int sign
     for k in range(-half, half + 1):
         middle[k] = 2 / (M_PI * k) if k % 2 else k == 0
@@ -138,7 +138,8 @@ cdef Py_ssize_t add_until_gap(
 
 
 cdef int add_through_gaps(
-    Sum* z, Forecaster* work, StateFilter* f, Record record, const Band* band, Py_ssize_t first, Py_ssize_t gap
+    Sum* z, Forecaster* work, StateFilter* f, Record record, const Band* band, Py_ssize_t first,
+    Py_ssize_t gap,
 ) except -1 nogil:
     cdef Py_ssize_t t, i, j, size = f.predictor.size
     cdef double* gain = work.vectors + 2 * (size + 1)
