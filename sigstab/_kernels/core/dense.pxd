@@ -52,21 +52,27 @@ cdef inline Py_ssize_t ldl_factor(double* matrix, Py_ssize_t n, double tolerance
     """Overwrites the lower triangle with L, and the diagonal with 1 / D. Returns the pivots done: it
     stops at the first that is at most tolerance times its diagonal entry.
     """
-    cdef Py_ssize_t i, j
-    cdef double* row
-    cdef double pivot, scaled
+    cdef Py_ssize_t i
     for i in range(n):
-        row = matrix + i * n
-        ldl_forward(matrix, n, row, i)
-        pivot = row[i]
-        for j in range(i):
-            scaled = row[j]
-            row[j] *= matrix[j * n + j]
-            pivot -= scaled * row[j]
-        if not (pivot > 0 and pivot > tolerance * row[i]):
+        if not ldl_row(matrix, n, i, tolerance):
             return i
-        row[i] = 1 / pivot
     return n
+
+
+cdef inline bint ldl_row(double* matrix, Py_ssize_t stride, Py_ssize_t i, double tolerance) noexcept nogil:
+    """Row i of that, given the rows before it."""
+    cdef double* row = matrix + i * stride
+    cdef double scaled, pivot = row[i]
+    cdef Py_ssize_t j
+    ldl_forward(matrix, stride, row, i)
+    for j in range(i):
+        scaled = row[j]
+        row[j] *= matrix[j * stride + j]
+        pivot -= scaled * row[j]
+    if not (pivot > 0 and pivot > tolerance * row[i]):
+        return False
+    row[i] = 1 / pivot
+    return True
 
 
 cdef inline void ldl_forward(const double* factor, Py_ssize_t stride, double* b, Py_ssize_t n) noexcept nogil:

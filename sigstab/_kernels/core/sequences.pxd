@@ -1,6 +1,8 @@
 # Arithmetic on short sequences. A polynomial of degree n has n + 1 coefficients, in descending powers.
 
+from libc.float cimport DBL_MAX
 from libc.math cimport fabs, isfinite
+from libc.stdint cimport uint32_t
 
 from sigstab._kernels.core.vector cimport clear
 
@@ -107,3 +109,14 @@ cdef inline void emphasise(double* r, double tap, Py_ssize_t lag) noexcept nogil
     cdef Py_ssize_t k
     for k in range(lag + 1):
         r[k], before = (1 + tap * tap) * r[k] + tap * (before + r[k + 1]), r[k]
+
+
+cdef inline bint is_present(double x) noexcept nogil:
+    """NaN, infinity and a sample whose square overflows are missing."""
+    return x * x <= DBL_MAX
+
+
+cdef inline double next_scatter(uint32_t* state) noexcept nogil:
+    """Pseudo-random numbers from -1 to 1, the same on every machine."""
+    state[0] = 1664525 * state[0] + 1013904223
+    return state[0] / 2147483648.0 - 1

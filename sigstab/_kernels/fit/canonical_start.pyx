@@ -14,7 +14,7 @@ from libc.stdint cimport uint32_t
 
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.dense cimport least_squares
-from sigstab._kernels.core.sequences cimport reverse, set_to_one
+from sigstab._kernels.core.sequences cimport next_scatter, reverse, set_to_one
 from sigstab._kernels.core.vector cimport clear, copy, padded, short_dot, vec
 
 
@@ -92,8 +92,7 @@ cdef void scatter_variates(CanonicalStart* start, Py_ssize_t span) noexcept nogi
     cdef Py_ssize_t i, j
     for i in range(start.nc):
         for j in range(span):
-            state = 1664525 * state + 1013904223
-            start.variates[i * start.width + j] = state / 2147483648.0 - 1
+            start.variates[i * start.width + j] = next_scatter(&state)
 
 
 cdef void orthonormalise(CanonicalStart* start, Py_ssize_t length) noexcept nogil:

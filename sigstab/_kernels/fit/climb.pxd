@@ -2,13 +2,19 @@ from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.fit.likelihood cimport Likelihood
 
 
+cdef enum:
+    SHORT_RECORD = 400
+
+
 cdef struct Climber:
     Likelihood likelihood
     double* point
     double misfit
+    double sigma2
     double* residuals
 
     double* axes  # one a row, each about one standard error long
+    double difference  # the step along an axis that its slope is taken over
     double* slope  # of the misfit along each
     double* last_slope
     double* jacobian  # of the residuals, a row for each axis

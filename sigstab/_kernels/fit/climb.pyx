@@ -15,8 +15,9 @@ from sigstab._kernels.core.dense cimport ldl_factor, ldl_forward
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.fit.likelihood cimport misfit, reserve_likelihood
 
-# In standard errors
-cdef double DIFFERENCE = 1e-5
+# In standard errors. A long record can be so oversampled that a shorter step is lost in the rounding.
+cdef double DIFFERENCE = 1e-3
+cdef double SHORT_RECORD_DIFFERENCE = 1e-5
 # In nats
 cdef double LARGE_GAIN = 0.3
 cdef double ROUGH_GAIN = 2e-3
@@ -28,7 +29,6 @@ cdef double ROUNDING = 1e-12
 cdef double LEAST_DAMPING = 1e-5
 
 cdef enum:
-    SHORT_RECORD = 400
     MOST_STEPS = 200
     MOST_TRIALS = 12  # along one line
 
@@ -52,9 +52,11 @@ cdef void reserve_climber(
 cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
     cdef Py_ssize_t n = climber.likelihood.size
     cdef double before, promised, size, length = 0, gain = INFINITY, damping = 1e-3
-    cdef double enough = FINAL_GAIN if climber.likelihood.window.nobs > SHORT_RECORD else SHORT_RECORD_GAIN
-    cdef bint fresh
+    cdef bint fresh, is_short = climber.likelihood.window.nobs <= SHORT_RECORD
+    cdef double enough = SHORT_RECORD_GAIN if is_short else FINAL_GAIN
+    climber.difference = SHORT_RECORD_DIFFERENCE if is_short else DIFFERENCE
     climber.misfit = misfit(&climber.likelihood, climber.point, climber.residuals)
+    climber.sigma2 = climber.likelihood.sigma2
     if n == 0 or climber.misfit == INFINITY:
         return n == 0
     start_axes(climber)
@@ -94,18 +96,18 @@ cdef void start_axes(Climber* climber) noexcept nogil:
 
 
 cdef void differentiate(Climber* climber) noexcept nogil:
-    """The jacobian holds plain differences, not yet divided by DIFFERENCE."""
+    """The jacobian holds plain differences, not yet divided by the step."""
     cdef Py_ssize_t i, n = climber.likelihood.size, nobs = climber.likelihood.window.nobs
     cdef double weight = nobs / vec.dot(climber.residuals, climber.residuals, nobs)
     cdef double* row
     copy(climber.last_slope, climber.slope, n)
     for i in range(n):
         row = climber.jacobian + i * nobs
-        if try_step(climber, climber.axes + i * n, DIFFERENCE, row) < INFINITY:
+        if try_step(climber, climber.axes + i * n, climber.difference, row) < INFINITY:
             vec.add_scaled(row, -1, climber.residuals, nobs)
         else:
             clear(row, nobs)
-        climber.slope[i] = weight * vec.dot(row, climber.residuals, nobs) / DIFFERENCE
+        climber.slope[i] = weight * vec.dot(row, climber.residuals, nobs) / climber.difference
 
 
 cdef double try_step(
@@ -120,7 +122,7 @@ cdef bint renew_axes(Climber* climber, double damping) noexcept nogil:
     """Gram-Schmidt on the axes, under J'J plus a multiple of the identity in the coefficients."""
     cdef const Likelihood* likelihood = &climber.likelihood
     cdef Py_ssize_t i, j, n = likelihood.size, nobs = likelihood.window.nobs
-    cdef double weight = nobs / vec.dot(climber.residuals, climber.residuals, nobs) / DIFFERENCE / DIFFERENCE
+    cdef double weight = nobs / vec.dot(climber.residuals, climber.residuals, nobs) / climber.difference ** 2
     cdef double* axes = climber.axes
     cdef double* matrix = climber.matrix
     cdef double scale
@@ -180,7 +182,7 @@ cdef double search_line(Climber* climber) noexcept nogil:
             break
         value = try_step(climber, climber.direction, length, residuals)
         if value < climber.misfit:
-            climber.misfit, best_length = value, length
+            climber.misfit, climber.sigma2, best_length = value, climber.likelihood.sigma2, length
             copy(climber.residuals, residuals, climber.likelihood.window.nobs)
         elif best_length > 0:
             break

@@ -2,31 +2,37 @@
 
 An ARMA likelihood has many peaks, mostly differing in where the zeros sit. The refined method's descent
 costs a small part of a climb, so it scouts from many starts, and only the best few are climbed.
+
+With no noise the likelihood has no peak, and grows until it fits the rounding. If the first start has found
+the signal's lines, it stands. If not, the signal gets a little noise of its own, always the same.
 """
 
-from libc.math cimport INFINITY, M_PI, cos, fabs
+from libc.math cimport INFINITY, M_PI, cos, fabs, sqrt
+from libc.stdint cimport uint32_t
 
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
 from sigstab._kernels.core.arena cimport take
-from sigstab._kernels.core.sequences cimport set_to_one
+from sigstab._kernels.core.sequences cimport next_scatter, scale_zeros, set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
-from sigstab._kernels.fit.climb cimport climb, reserve_climber
+from sigstab._kernels.fit.climb cimport SHORT_RECORD, climb, reserve_climber
 from sigstab._kernels.fit.descent cimport descend
 from sigstab._kernels.fit.likelihood cimport Likelihood, misfit
-from sigstab._kernels.fit.refine cimport ROUGH_GAIN, START_RADIUS
-from sigstab._kernels.model.ladder cimport Ladder
-from sigstab._kernels.window.window cimport need_samples, window_power
+from sigstab._kernels.fit.refine cimport NOISELESS, ROUGH_GAIN, START_RADIUS
+from sigstab._kernels.model.ladder cimport Ladder, to_ladder
+from sigstab._kernels.window.window cimport has_gaps, need_samples, whole_terms, window_power
 
 # Starts whose coefficients differ by less than this lead to the same peak.
 cdef double SAME_START = 0.03
 # In nats: a start this far behind the best peak is not climbed, unless climbs have gained as much.
 cdef double HOPELESS = 6
-# Prediction errors, as shares of the power
-cdef double NOISELESS = 1e-16
-cdef double NEARLY_NOISELESS = 1e-12
+# As shares of the power: a prediction error that is only rounding, and the noise that is then added
+cdef double ROUNDING_ERROR = 1e-12
+cdef double DITHER = 1e-10
+cdef double POWER_SLACK = 1.2
 
 cdef enum:
     MOST_CLIMBS = 4
+    BISECTIONS = 50
 
 
 cdef void reserve_maximizer(
@@ -34,17 +40,33 @@ cdef void reserve_maximizer(
 ) noexcept nogil:
     reserve_climber(&m.climber, arena, na, nc, demean, length)
     m.starts = take(arena, MOST_STARTS * m.climber.likelihood.size)
+    m.peak = take(arena, m.climber.likelihood.size)
+    m.ar = take(arena, na + 1)
+    m.ma = take(arena, nc + 1)
 
 
 cdef inline double* start_at(const Maximizer* m, Py_ssize_t i) noexcept nogil:
     return m.starts + i * m.climber.likelihood.size
 
 
-cdef void clear_starts(Maximizer* m, Window* window) noexcept nogil:
+cdef void begin_search(
+    Maximizer* m, Window* window, const double* ar, const double* ma, double mean
+) noexcept nogil:
+    cdef const Likelihood* likelihood = &m.climber.likelihood
+    cdef Py_ssize_t i
     need_samples(window)
-    m.climber.likelihood.window = window
+    m.climber.likelihood.window = m.window = window
     m.start_count = 0
-    m.is_tone = False
+    m.dithered = m.converged = False
+    add_start(m, ar, ma, mean)
+    m.first_misfit = m.misfits[0]
+    m.is_exact = m.first_misfit < INFINITY and likelihood.sigma2 < NOISELESS * window_power(window)
+    # Where the runs are too short to show the first lags, the first start may be a saddle.
+    if has_gaps(window) and likelihood.na > 0 and 8 * whole_terms(window, min(likelihood.na, 2)) < window.nobs:
+        set_to_one(m.ma, likelihood.nc)
+        for i in range(SCOUTS):
+            if place_roots(m.ar, likelihood.na, i):
+                add_start(m, m.ar, m.ma, 0)
 
 
 cdef void set_point(
@@ -57,11 +79,18 @@ cdef void set_point(
         point[likelihood.size - 1] = mean
 
 
-cdef void add_start(Maximizer* m, const double* ar, const double* ma) noexcept nogil:
+cdef void read_point(const Maximizer* m, const double* point, double* ar, double* ma, double* mean) noexcept nogil:
+    cdef const Likelihood* likelihood = &m.climber.likelihood
+    copy(ar + 1, point, likelihood.na)
+    copy(ma + 1, point + likelihood.na, likelihood.nc)
+    mean[0] = point[likelihood.size - 1] if likelihood.size > likelihood.na + likelihood.nc else 0
+
+
+cdef void add_start(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
     cdef double* point = start_at(m, m.start_count)
     cdef double distance
     cdef Py_ssize_t i, j
-    set_point(m, point, ar, ma, 0)
+    set_point(m, point, ar, ma, mean)
     for i in range(m.start_count):
         distance = 0
         for j in range(m.climber.likelihood.size):
@@ -72,27 +101,29 @@ cdef void add_start(Maximizer* m, const double* ar, const double* ma) noexcept n
     m.start_count += 1
 
 
-cdef void survey(Maximizer* m, Refiner* refiner, LongAR* target, Window* window) noexcept nogil:
+cdef bint place_roots(double* p, Py_ssize_t degree, Py_ssize_t scout) noexcept nogil:
+    """One real root or none, for the first three scouts, and then a pair. False if the degree is too low."""
+    set_to_one(p, degree)
+    if scout < 3:
+        p[1] = (scout - 1) * START_RADIUS
+    elif degree > 1:
+        p[1], p[2] = -2 * START_RADIUS * cos(M_PI * (scout - 2.5) / ANGLES), START_RADIUS * START_RADIUS
+    return scout < 3 or degree > 1
+
+
+cdef void survey(Maximizer* m, Refiner* refiner) noexcept nogil:
     cdef Py_ssize_t i
-    m.is_tone = target.burg.ramped_orders > 0
+    if refiner.settled and m.window.nobs > SHORT_RECORD:
+        return
     if refiner.rival.variance < INFINITY:
-        add_start(m, refiner.rival.ar, refiner.rival.ma)
-    if target.process.order < refiner.full_order:
-        fit_long_ar(target, window, refiner.full_order, refiner.na + refiner.nc)
-    for i in range(-1, 2):
-        scout(m, refiner, i * START_RADIUS, 0)
-    for i in range(ANGLES if refiner.nc > 1 else 0):
-        scout(m, refiner, -2 * START_RADIUS * cos(M_PI * (i + 0.5) / ANGLES), START_RADIUS * START_RADIUS)
-
-
-cdef void scout(Maximizer* m, Refiner* refiner, double c1, double c2) noexcept nogil:
-    set_to_one(refiner.rival.ma, refiner.nc)
-    refiner.rival.ma[1] = c1
-    if refiner.nc > 1:
-        refiner.rival.ma[2] = c2
-    descend(&refiner.descent, &refiner.rival, ROUGH_GAIN, NULL)
-    if refiner.rival.variance < INFINITY:
-        add_start(m, refiner.rival.ar, refiner.rival.ma)
+        add_start(m, refiner.rival.ar, refiner.rival.ma, 0)
+    if refiner.target.process.order < refiner.full_order and not refiner.target.burg.exhausted:
+        fit_long_ar(refiner.target, m.window, refiner.full_order, refiner.na + refiner.nc)
+    for i in range(SCOUTS):
+        if place_roots(refiner.rival.ma, refiner.nc, i):
+            descend(&refiner.descent, &refiner.rival, ROUGH_GAIN, NULL)
+            if refiner.rival.variance < INFINITY:
+                add_start(m, refiner.rival.ar, refiner.rival.ma, 0)
 
 
 cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:
@@ -104,9 +135,26 @@ cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:
 
 
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
+    cdef double noise = climb_best_starts(m)
+    if noise == INFINITY:
+        return False
+    if noise < ROUNDING_ERROR * window_power(m.window):
+        if m.is_exact:
+            m.converged = True
+            return False
+        add_dither(m)
+        if climb_best_starts(m) == INFINITY:
+            m.window.has_samples = m.converged = False
+            return False
+    read_point(m, m.peak, ar, ma, mean)
+    return True
+
+
+cdef double climb_best_starts(Maximizer* m) noexcept nogil:
+    """Set the peak, and return its sigma2: infinite if there is none."""
     cdef Climber* climber = &m.climber
-    cdef Py_ssize_t i, na = climber.likelihood.na, nc = climber.likelihood.nc, size = climber.likelihood.size
-    cdef double peak = INFINITY, reach = HOPELESS
+    cdef Py_ssize_t i, size = climber.likelihood.size
+    cdef double peak = INFINITY, sigma2 = INFINITY, reach = HOPELESS
     cdef bint converged
     for _ in range(MOST_CLIMBS):
         i = best_start(m)
@@ -114,27 +162,83 @@ cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept 
             break
         copy(climber.point, start_at(m, i), size)
         converged = climb(climber, peak)
+        if balance_power(m):
+            converged = climb(climber, peak)
+            balance_power(m)
         reach = max(reach, 2 * (m.misfits[i] - climber.misfit))
         m.misfits[i] = INFINITY
         if climber.misfit < peak:
-            peak, m.converged = climber.misfit, converged
-            copy(ar + 1, climber.point, na)
-            copy(ma + 1, climber.point + na, nc)
-            mean[0] = climber.point[size - 1] if size > na + nc else 0
-    return peak < INFINITY
+            peak, sigma2, m.converged = climber.misfit, climber.sigma2, converged
+            copy(m.peak, climber.point, size)
+    return sigma2
 
 
-cdef double best_sigma2(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
+cdef void add_dither(Maximizer* m) noexcept nogil:
+    """To the window's copy of its samples. The first start and the peak are then the starts."""
+    cdef double height = sqrt(3 * DITHER * window_power(m.window))
+    cdef uint32_t state = 1
+    cdef Py_ssize_t t
+    for t in range(m.window.length):
+        m.window.samples[t] += height * next_scatter(&state)
+    m.dithered = True
+    m.start_count = 2
+    copy(start_at(m, 1), m.peak, m.climber.likelihood.size)
+    for t in range(2):
+        m.misfits[t] = misfit(&m.climber.likelihood, start_at(m, t), m.climber.residuals)
+    m.first_misfit = m.misfits[0]
+
+
+cdef bint balance_power(Maximizer* m) noexcept nogil:
+    """Scale the poles of the climber's point until the model has the window's power, if that is likelier.
+
+    The power of a line depends on a width far below its standard error, and the misfit on the logarithm of
+    that, so a climb cannot see that it is wrong a hundredfold. Returns whether the point moved.
+    """
+    cdef Climber* climber = &m.climber
+    cdef Likelihood* likelihood = &climber.likelihood
+    cdef double gain = window_power(m.window) / climber.sigma2, mean = 0
+    cdef double pull, least = -1.0 / m.window.nobs, most = 1.0 / m.window.nobs
+    if likelihood.na == 0 or not gain > m.window.nobs:
+        return False
+    m.ar[0] = m.ma[0] = 1
+    read_point(m, climber.point, m.ar, m.ma, &mean)
+    if 1 / POWER_SLACK < gain_after(m, 0) / gain < POWER_SLACK:
+        return False
+    for _ in range(BISECTIONS):
+        pull = (least + most) / 2
+        least, most = (pull, most) if gain_after(m, pull) > gain else (least, pull)
+    scale_zeros(m.ar, m.ar, likelihood.na, 1 - most)
+    set_point(m, climber.trial, m.ar, m.ma, mean)
+    cdef double value = misfit(likelihood, climber.trial, climber.residuals)
+    if not value < climber.misfit:
+        return False
+    climber.misfit, climber.sigma2 = value, likelihood.sigma2
+    copy(climber.point, climber.trial, likelihood.size)
+    return True
+
+
+cdef double gain_after(Maximizer* m, double pull) noexcept nogil:
+    """The power over sigma2 of the model in hand, with its poles pulled in by this share."""
+    cdef Likelihood* likelihood = &m.climber.likelihood
+    cdef Ladder* ladder = &likelihood.predictor.ladder
+    scale_zeros(likelihood.ar, m.ar, likelihood.na, 1 - pull)
+    if not to_ladder(ladder, likelihood.ar, likelihood.na, m.ma, likelihood.nc):
+        return INFINITY
+    return vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
+
+
+cdef double misfit_at(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
     set_point(m, m.climber.point, ar, ma, mean)
-    if misfit(&m.climber.likelihood, m.climber.point, m.climber.residuals) == INFINITY:
-        return 0
-    return m.climber.likelihood.sigma2
+    return misfit(&m.climber.likelihood, m.climber.point, m.climber.residuals)
 
 
-cdef bint fits_rounding(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
-    """With no noise the likelihood grows without bound, and the model's power drifts from the signal's."""
-    cdef const Likelihood* likelihood = &m.climber.likelihood
-    cdef const Ladder* ladder = &likelihood.predictor.ladder
-    cdef double noise = best_sigma2(m, ar, ma, mean) / window_power(likelihood.window)
-    cdef double power = noise * vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
-    return noise < NOISELESS or (noise < NEARLY_NOISELESS and (m.is_tone or not 0.7 < power < 1.4))
+cdef void keep_first_if_better(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
+    if m.first_misfit < misfit_at(m, ar, ma, mean[0]):
+        read_point(m, start_at(m, 0), ar, ma, mean)
+
+
+cdef double end_search(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
+    cdef double sigma2 = m.climber.likelihood.sigma2 if misfit_at(m, ar, ma, mean) < INFINITY else 0
+    if m.dithered:
+        m.window.has_samples = False
+    return sigma2

@@ -1,4 +1,5 @@
 from sigstab._kernels.autoregression.covariance_method cimport Regression
+from sigstab._kernels.autoregression.filler cimport Filler
 from sigstab._kernels.autoregression.long_ar cimport LongAR
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.fit.peak_search cimport Maximizer
@@ -31,6 +32,7 @@ cdef struct Estimator:
 
     Window window
     LongAR long_ar
+    Filler filler
     Refiner refiner
     Maximizer maximizer
     ThreeStepFit three_step

@@ -6,11 +6,14 @@ Each method leaves its model in estimator.model, in the units of the window's y.
 """
 
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 
-from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, start_burg
+from sigstab._kernels.autoregression.burg cimport Burg, advance_burg, burg_model, start_burg
 from sigstab._kernels.autoregression.covariance_method cimport (
     implied_mean, regress, reserve_regression, residual_variance,
+)
+from sigstab._kernels.autoregression.filler cimport (
+    Filler, fill, fill_by_arma, fill_by_reflection, is_worth_filling, reserve_filler, start_filling,
 )
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar, reserve_long_ar
 from sigstab._kernels.core.arena cimport take
@@ -18,29 +21,52 @@ from sigstab._kernels.core.sequences cimport all_finite, divide, self_correlate,
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.merit cimport prediction_variance
 from sigstab._kernels.fit.peak_search cimport (
-    add_start, best_sigma2, clear_starts, fits_rounding, maximize, reserve_maximizer, survey,
+    begin_search, end_search, keep_first_if_better, maximize, reserve_maximizer, survey,
 )
 from sigstab._kernels.fit.refine cimport (
-    deepest_order_for, full_order_for, lacks_digits, misfit_of, refine, reserve_refiner,
+    NOISELESS, deepest_order_for, full_order_for, lacks_digits, misfit_of, refine, reserve_refiner,
 )
 from sigstab._kernels.fit.settings cimport (
-    LEAST_SQUARES, MAXIMUM_LIKELIHOOD, NZ_AUTOMATIC, NZ_FIRST_POSITIVE, REFINED, THREE_STEP, YULE_WALKER,
+    BURG,
+    LEAST_SQUARES,
+    MAXIMUM_LIKELIHOOD,
+    NZ_AUTOMATIC,
+    NZ_FIRST_POSITIVE,
+    REFINED,
+    THREE_STEP,
+    YULE_WALKER,
 )
 from sigstab._kernels.fit.status cimport AR_STABILIZED, DEGENERATE, GAPS, MA_CORRECTED, NOT_CONVERGED, OK
 from sigstab._kernels.fit.three_step_method cimport (
     ALL_LAGS, FIRST_POSITIVE, UNTIL_SPENT, find_ma, fit_step_one, fit_three_steps, reserve_three_step_fit,
 )
+from sigstab._kernels.model.ladder cimport Ladder, to_ladder
 from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability, stability_work
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, mend, reserve_stabilizer, stabilize
 from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
+from sigstab._kernels.window.sliding_sums cimport Span
 from sigstab._kernels.window.window cimport (
-    has_gaps, load_window, need_samples, reserve_window, sample_covariances, window_power,
+    evidence,
+    has_gaps,
+    load_window,
+    need_samples,
+    reserve_window,
+    sample_covariances,
+    whole_terms,
+    window_power,
 )
 
 
 cdef enum:
     # Unless nz is given, the methods on sample covariances go this far. Later lags are mostly noise.
     SAMPLE_NZ = 24
+    MOST_ROUNDS = 12  # of expectation and maximisation
+    LEAST_FILLING_ORDER = 48  # an ARMA model fills gaps as an autoregression of this order at least
+
+
+# The rounds end when sigma2 moves by less than this many standard errors.
+cdef double SETTLED_ROUNDS = 0.3
+cdef double UNSETTLED_ROUNDS = 2
 
 
 cdef inline bint is_refined(const Settings* settings) noexcept nogil:
@@ -91,6 +117,8 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
         reserve_regression(&estimator.regression, arena, na)
     if settings.method == MAXIMUM_LIKELIHOOD:
         reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
+    if is_refined(settings) or settings.method == BURG:
+        reserve_filler(&estimator.filler, arena, settings.length, deepest, na, nc)
     reserve_long_ar(&estimator.long_ar, arena, deepest, settings.length)
     reserve_window(&estimator.window, arena, settings.length, deepest, settings.demean, ramp, settings.taper)
 
@@ -153,17 +181,6 @@ cdef void fit_by_yule_walker(Estimator* estimator) noexcept nogil:
     model.sigma2 *= power
 
 
-cdef void fit_by_burg(Estimator* estimator) noexcept nogil:
-    cdef Py_ssize_t na = estimator.settings.na
-    cdef LongAR* long_ar = &estimator.long_ar
-    start_burg(&long_ar.burg, &estimator.window)
-    advance_burg(&long_ar.burg, &estimator.window, na)
-    if has_gaps(&estimator.window) and long_ar.burg.order < na:
-        fit_by_yule_walker(estimator)
-    else:
-        take_burg_model(estimator)
-
-
 cdef void take_burg_model(Estimator* estimator) noexcept nogil:
     """The order na model on the way to the order that Burg's method has reached."""
     cdef Model* model = &estimator.model
@@ -210,21 +227,52 @@ cdef void fit_by_three_steps(Estimator* estimator) noexcept nogil:
 
 
 cdef void fit_refined(Estimator* estimator) noexcept nogil:
+    """Or by Burg's method, if nc is 0."""
+    cdef Window* window = &estimator.window
+    cdef Filler* filler = &estimator.filler
+    if is_worth_filling(filler, window, estimator.first_lag):
+        start_filling(filler, window)
+        fill_by_runs(estimator)
+    else:
+        fit_runs(estimator, NULL)
+        if not is_worth_filling(filler, window, estimator.long_ar.burg.reached):
+            take_refined_model(estimator)
+            return
+        start_filling(filler, window)
+        fill_by_fit(estimator)
+    fit_in_rounds(estimator)
+
+
+cdef void fit_runs(Estimator* estimator, const double* start) noexcept nogil:
+    start_burg(&estimator.long_ar.burg, &estimator.window)
+    if estimator.settings.nc == 0:
+        advance_burg(&estimator.long_ar.burg, &estimator.window, estimator.settings.na)
+    else:
+        refine(&estimator.refiner, &estimator.long_ar, &estimator.window, start)
+
+
+cdef bint is_all_pole(Estimator* estimator) noexcept nogil:
+    """Burg's method works on the samples, so it sees below the floor of the covariances."""
+    cdef LongAR* long_ar = &estimator.long_ar
+    if estimator.settings.nc == 0 or estimator.refiner.best.variance == INFINITY:
+        return True
+    return long_ar.floored and (
+        burg_model(&long_ar.burg, estimator.scratch, estimator.settings.na) < estimator.refiner.best.variance
+    )
+
+
+cdef void take_refined_model(Estimator* estimator) noexcept nogil:
     cdef Py_ssize_t na = estimator.settings.na, nc = estimator.settings.nc
     cdef Model* model = &estimator.model
     cdef Refiner* refiner = &estimator.refiner
-    cdef LongAR* long_ar = &estimator.long_ar
+    cdef Ladder* ladder = &estimator.filler.ladder
     cdef double variance
-    if nc == 0:
-        fit_by_burg(estimator)
+    if nc > 0:
+        model.nz = estimator.long_ar.process.order - na - nc
+    elif has_gaps(&estimator.window) and estimator.long_ar.burg.order < na:
+        fit_by_yule_walker(estimator)
         return
-    start_burg(&long_ar.burg, &estimator.window)
-    refine(refiner, long_ar, &estimator.window, NULL)
-    model.nz = long_ar.process.order - na - nc
-    # Burg's method works on the samples, so it sees below the floor of the covariances.
-    if refiner.best.variance == INFINITY or (
-        long_ar.floored and burg_model(&long_ar.burg, model.ar, na) < refiner.best.variance
-    ):
+    if is_all_pole(estimator):
         take_burg_model(estimator)
         return
     copy(model.ar, refiner.best.ar, na + 1)
@@ -237,36 +285,97 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
         variance = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
         model.sigma2 = variance if model.sigma2 < variance < INFINITY else model.sigma2
     model.misfit = misfit_of(refiner, model.sigma2)
+    if estimator.long_ar.process.error < NOISELESS and to_ladder(ladder, model.ar, na, model.ma, nc):
+        # V is only the floor, and too coarse to set the power of the lines by.
+        model.sigma2 = 1 / vec.dot(ladder.taps, ladder.taps, ladder.order + 1)
     model.sigma2 *= window_power(&estimator.window)
+
+
+cdef void fill_by_runs(Estimator* estimator) noexcept nogil:
+    """The first round fills by the autoregression of the highest order that the runs support well."""
+    cdef Window* window = &estimator.window
+    cdef Burg* burg = &estimator.long_ar.burg
+    cdef Py_ssize_t order = 0, highest = min(estimator.first_lag, 2 * (estimator.settings.na + estimator.settings.nc))
+    while order < highest and (order < 2 or 8 * whole_terms(window, order + 1) > window.nobs):
+        order += 1
+    start_burg(burg, window)
+    advance_burg(burg, window, order)
+    fill_by_reflection(&estimator.filler, window, burg.reflection, order)
+    if burg.order == 0:
+        # With no two samples adjacent, the rounds can start on a saddle and stay there.
+        estimator.model.status |= NOT_CONVERGED
+
+
+cdef void fill_by_fit(Estimator* estimator) noexcept nogil:
+    cdef Filler* filler = &estimator.filler
+    cdef const Window* window = &estimator.window
+    cdef const Refiner* refiner = &estimator.refiner
+    cdef Py_ssize_t na = estimator.settings.na, nc = estimator.settings.nc
+    cdef Py_ssize_t order = max(estimator.long_ar.burg.reached, LEAST_FILLING_ORDER)
+    if is_all_pole(estimator) or not fill_by_arma(
+        filler, window, refiner.best.ar, na, refiner.best.ma, nc, refiner.best.variance, order
+    ):
+        fill_by_reflection(filler, window, estimator.long_ar.burg.reflection, na)
+
+
+cdef void fit_in_rounds(Estimator* estimator) noexcept nogil:
+    """Fill the gaps by the model, and fit the model to the filled window, until it stays the same."""
+    cdef Filler* filler = &estimator.filler
+    cdef Window* window = &estimator.window
+    cdef Model* model = &estimator.model
+    cdef double before, change = INFINITY
+    cdef bint filled = False
+    cdef int done
+    for done in range(MOST_ROUNDS):
+        before = filler.variance
+        filled = fill(filler, window, estimator.first_lag)
+        if not filled:
+            break
+        fit_runs(estimator, estimator.refiner.best.ma if done > 0 and not is_all_pole(estimator) else NULL)
+        fill_by_fit(estimator)
+        change = fabs(log(filler.variance / before)) * sqrt(evidence(window) / 2)
+        if change < SETTLED_ROUNDS and done > 0:
+            break
+    if filled:
+        take_refined_model(estimator)
+        model.sigma2 *= window.unit * window.unit
+        model.mean = filler.level + window.mean
+    load_window(window, &filler.span, 0)
+    if not filled:
+        fit_runs(estimator, NULL)
+        take_refined_model(estimator)
+    # What Burg's method has reached belongs to the filled window.
+    estimator.long_ar.burg.exhausted = True
+    if not (filled and change < UNSETTLED_ROUNDS):
+        model.status |= NOT_CONVERGED
 
 
 cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
     cdef Maximizer* maximizer = &estimator.maximizer
+    cdef Refiner* refiner = &estimator.refiner
     cdef Py_ssize_t nc = estimator.settings.nc
     cdef double sigma2
     fit_refined(estimator)
-    clear_starts(maximizer, &estimator.window)
-    add_start(maximizer, model.raw_ar, model.ma)
+    begin_search(maximizer, &estimator.window, model.raw_ar, model.ma, model.mean)
     if nc > 0:
-        survey(maximizer, &estimator.refiner, &estimator.long_ar, &estimator.window)
+        survey(maximizer, refiner)
     if not maximize(maximizer, model.ar, model.ma, &model.mean):
-        model.status |= NOT_CONVERGED
+        model.status |= OK if maximizer.converged else NOT_CONVERGED
         return
-    model.status &= GAPS
-    if fits_rounding(maximizer, model.ar, model.ma, model.mean):
-        set_to_one(model.ma, nc)
-        model.mean = 0
-        fit_refined(estimator)
-        return
-    model.status |= OK if maximizer.converged else NOT_CONVERGED
-    # Mirroring a zero in the circle leaves the likelihood as it is.
-    stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL)
+    model.status = model.status & GAPS | (OK if maximizer.converged else NOT_CONVERGED)
+    # Mirroring a zero in the circle leaves the likelihood as it is, but for the rounding of crowded zeros.
+    if stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL):
+        keep_first_if_better(maximizer, model.ar, model.ma, &model.mean)
     if needs_mending(estimator):
         scaled_covariances(estimator, False)
         mend_ar(estimator, estimator.r)
-    sigma2 = best_sigma2(maximizer, model.ar, model.ma, model.mean)
+    sigma2 = end_search(maximizer, model.ar, model.ma, model.mean)
     model.sigma2 = sigma2 if sigma2 > 0 else model.sigma2
+    if model.misfit > 0 and not has_gaps(&estimator.window):
+        # The long autoregression cannot show a zero on the circle, so the start's misfit may be the fairer.
+        sigma2 = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
+        model.misfit = min(misfit_of(refiner, sigma2), model.misfit)
 
 
 cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nogil:

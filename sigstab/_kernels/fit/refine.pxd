@@ -31,6 +31,7 @@ cdef struct Refiner:
     double* first_ma  # where the first try led
 
 
+cdef double NOISELESS
 cdef double ROUGH_GAIN
 cdef double START_RADIUS
 

@@ -60,7 +60,7 @@ cdef double HEADROOM = 1.5
 # V has too few digits to steer by if its rounding comes to this many nats.
 cdef double COARSE = 0.01
 # With a prediction error this small the covariances are a floor and some lines, whose power the plain fit keeps.
-cdef double NOISELESS = 1e-10
+NOISELESS = 1e-9
 
 
 cdef Py_ssize_t full_order_for(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t length) noexcept nogil:

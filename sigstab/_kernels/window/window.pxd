@@ -1,6 +1,5 @@
-from libc.float cimport DBL_MAX
-
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.sequences cimport is_present  # no-cython-lint
 from sigstab._kernels.window.lag_sums cimport LagSummer
 from sigstab._kernels.window.sliding_sums cimport Span
 
@@ -68,11 +67,6 @@ cdef void read_samples(
     const Window* window, double* y, Py_ssize_t first, Py_ssize_t count, Py_ssize_t step
 ) noexcept nogil
 cdef void sample_covariances(Window* window, double* r, Py_ssize_t lag, bint unbiased) noexcept nogil
-
-
-cdef inline bint is_present(double x) noexcept nogil:
-    """NaN, infinity and a sample whose square overflows are missing."""
-    return x * x <= DBL_MAX
 
 
 cdef inline bint has_gaps(const Window* window) noexcept nogil:

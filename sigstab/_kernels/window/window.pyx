@@ -5,6 +5,7 @@ are not copied. One with a taper, many gaps or an extreme scale is copied, centr
 summed at O(length x lags).
 """
 
+from libc.float cimport DBL_MAX
 from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
 
 from sigstab._kernels.core.arena cimport take, take_indices
