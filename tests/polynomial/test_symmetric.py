@@ -83,3 +83,18 @@ def test_results_are_positive_and_positive_input_is_kept(method):
 def test_no_power_at_lag_zero(r, method):
     assert not sigstab.is_positive(r)
     assert sigstab.is_positive(sigstab.make_positive(r, method))
+
+
+@pytest.mark.parametrize("degree", range(1, 11))
+def test_the_deepest_dip_is_found_however_flat_or_narrow(degree):
+    """The spectrum of a polynomial with zeros on the circle has a least value of exactly 0."""
+    rng = np.random.default_rng(degree)
+    for _ in range(20):
+        angles = rng.uniform(0, np.pi) + rng.choice([0, 1e-3, 1]) * rng.standard_normal(degree // 2)
+        b = np.poly(
+            np.r_[np.exp(1j * angles), np.exp(-1j * angles), [rng.choice([-1, 1])] * (degree % 2)]
+        ).real
+        r = np.correlate(b, b, "full")[degree:] / (b @ b)
+        r[0] -= 1e-7
+        with pytest.raises(ValueError, match=r"down to -1e-07 r"):
+            sigstab.spectral_factor(r)

@@ -20,7 +20,9 @@ from sigstab._kernels.polynomial.roots cimport find_zeros, reserve_root_finder
 from sigstab._kernels.polynomial.stability cimport prove_count, stability_work
 
 cdef enum:
-    BISECTIONS = 54
+    MAX_NEWTON_STEPS = 64
+    # Up to here, finding extremes through the derivatives is quicker than finding complex zeros, and as sure.
+    LOW_DEGREE = 8
 
 
 cdef void reserve_positivity(Positivity* p, Arena* arena, Py_ssize_t max_degree) noexcept nogil:
@@ -84,22 +86,16 @@ cdef void insert_point(Positivity* p, double x) noexcept nogil:
 
 
 cdef double find_extremes(Positivity* p, const double* r, Py_ssize_t n) noexcept nogil:
-    cdef double x, lowest = INFINITY, size = largest(r + 1, n - 1)
+    cdef double lowest = INFINITY, size = largest(r + 1, n - 1)
     cdef Py_ssize_t i, degree = n
     cdef Wide twice_x
     while degree > 0 and not fabs(r[degree]) > DBL_EPSILON * DBL_EPSILON * size:
         degree -= 1
-    # dS/dw as a polynomial in z. The angles of its zeros off the circle are harmless extra points.
-    p.derivative[degree] = 0
-    for i in range(1, degree + 1):
-        p.derivative[degree - i] = i * (r[i] / size)
-        p.derivative[degree + i] = -p.derivative[degree - i]
-    find_zeros(&p.finder, p.derivative, 2 * degree)
     p.count, p.points[0], p.points[1] = 2, -1, 1
-    for i in range(2 * degree):
-        x = p.finder.zeros[i].real / hypot(p.finder.zeros[i].real, p.finder.zeros[i].imag)
-        if fabs(x) < 1:
-            insert_point(p, x)
+    if degree <= LOW_DEGREE:
+        add_turning_points(p, r, degree, size)
+    else:
+        add_angles_of_zeros(p, r, degree, size)
     for i in range(p.count):
         assign(&twice_x, 2 * p.points[i])
         p.values[i] = spectrum(r, n, twice_x)
@@ -107,20 +103,79 @@ cdef double find_extremes(Positivity* p, const double* r, Py_ssize_t n) noexcept
     return lowest
 
 
+cdef void add_turning_points(Positivity* p, const double* r, Py_ssize_t n, double size) noexcept nogil:
+    """dS/dx is monotonic between its own turning points, so it has at most one zero between two of them."""
+    cdef double[LOW_DEGREE + 2] slope
+    cdef double left = -1, right, before, after
+    cdef Py_ssize_t j, bounds
+    if n < 2:
+        return
+    slope[n] = slope[n + 1] = 0
+    for j in range(n, 0, -1):
+        slope[j - 1] = slope[j + 1] + 2 * j * (r[j] / size)
+    add_turning_points(p, slope, n - 1, 1)
+    bounds, p.count, before = p.count, 1, spectrum(slope, n - 1, -2.0)
+    for j in range(1, bounds):
+        right = p.points[j]
+        after = spectrum(slope, n - 1, 2 * right)
+        if (before > 0) != (after > 0):
+            p.points[p.count] = crossing(slope, n - 1, left, right, before, after)
+            p.count += 1
+        left, before = right, after
+    p.points[p.count] = 1
+    p.count += 1
+
+
+cdef void add_angles_of_zeros(Positivity* p, const double* r, Py_ssize_t n, double size) noexcept nogil:
+    """Of dS/dw as a polynomial in z. Those of its zeros off the circle are harmless extra points."""
+    cdef double x
+    cdef Py_ssize_t i
+    p.derivative[n] = 0
+    for i in range(1, n + 1):
+        p.derivative[n - i] = i * (r[i] / size)
+        p.derivative[n + i] = -p.derivative[n - i]
+    find_zeros(&p.finder, p.derivative, 2 * n)
+    for i in range(2 * n):
+        x = p.finder.zeros[i].real / hypot(p.finder.zeros[i].real, p.finder.zeros[i].imag)
+        if fabs(x) < 1:
+            insert_point(p, x)
+
+
 cdef void lift(Positivity* p, double* r, Py_ssize_t n) noexcept nogil:
     if prove_positive(p, r, n) != POSITIVE:
         r[0] += max(0.0, 2 * rounding_level(r, n) - find_extremes(p, r, n))
 
 
-cdef double crossing(const double* r, Py_ssize_t n, double negative, double positive) noexcept nogil:
-    cdef double middle = negative
-    for _ in range(BISECTIONS):
-        middle = (negative + positive) / 2
-        if spectrum(r, n, 2 * middle) > 0:
-            positive = middle
+cdef double crossing(
+    const double* r, Py_ssize_t n, double left, double right, double before, double after
+) noexcept nogil:
+    """The zero of S between points where it has these values: by Newton's steps, or else by halving."""
+    cdef double low = left, high = right, x = left + (right - left) * (before / (before - after))
+    cdef double value, step
+    for _ in range(MAX_NEWTON_STEPS):
+        step = newton_step(&value, r, n, x)
+        # The error left is about the square of the step, over the distance to a turning point.
+        if fabs(step) <= max(1e-8 * min(x - left, right - x), DBL_EPSILON) or value == 0:
+            return x - step if low <= x - step <= high else x
+        if (value > 0) == (after > 0):
+            high = x
         else:
-            negative = middle
-    return middle
+            low = x
+        x = x - step if low < x - step < high else (low + high) / 2
+        if high - low <= DBL_EPSILON:
+            break
+    return x
+
+
+cdef inline double newton_step(double* value, const double* r, Py_ssize_t n, double x) noexcept nogil:
+    """Sets S and returns S / (dS/dx), by Clenshaw's recurrence and its derivative."""
+    cdef double current = 0, later = 0, slope = 0, later_slope = 0
+    cdef Py_ssize_t j
+    for j in range(n, 0, -1):
+        slope, later_slope = 2 * current - later_slope + 2 * x * slope, slope
+        current, later = r[j] - later + 2 * x * current, current
+    value[0] = r[0] - 2 * later + 2 * x * current
+    return value[0] / (2 * (current - later_slope + x * slope))
 
 
 cdef void remove_zero(Positivity* p, double* r, Py_ssize_t n, double x) noexcept nogil:
@@ -157,6 +212,10 @@ cdef void replace_arc(
         r[j] += height * height * p.quotient[j]
 
 
+cdef inline double crossing_before(const Positivity* p, Py_ssize_t n, Py_ssize_t i) noexcept nogil:
+    return crossing(p.original, n, p.points[i - 1], p.points[i], p.values[i - 1], p.values[i])
+
+
 cdef void replace_arcs(Positivity* p, double* r, Py_ssize_t n, double ring) noexcept nogil:
     """Replace each run of points at which values is not positive."""
     cdef double left = -1, right, end = (ring + 1 / ring) / 2
@@ -165,9 +224,9 @@ cdef void replace_arcs(Positivity* p, double* r, Py_ssize_t n, double ring) noex
     copy(p.original, r, n + 1)
     for i in range(1, p.count):
         if p.values[i - 1] > 0 >= p.values[i]:
-            left, from_end = crossing(p.original, n, p.points[i], p.points[i - 1]), False
+            left, from_end = crossing_before(p, n, i), False
         elif p.values[i - 1] <= 0 < p.values[i]:
-            right = crossing(p.original, n, p.points[i - 1], p.points[i])
+            right = crossing_before(p, n, i)
             if from_end:
                 remove_zero(p, r, n, right)
                 add_zero(r, n, -end)

@@ -22,6 +22,7 @@ from libc.math cimport copysign, fabs, frexp, isfinite, ldexp
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
+from sigstab._kernels.core cimport unrolling  # no-cython-lint
 from sigstab._kernels.core.double_double cimport Wide
 from sigstab._kernels.core.fused_real cimport assign, magnitude, minus, over, real, rounded, times
 
@@ -55,7 +56,15 @@ cdef Py_ssize_t prove_count(
     if a[0] == 0 or not isfinite(a[0]):
         return -1
     cdef Step* steps = <Step*>(work + 2 * (n + 1))
-    cdef Py_ssize_t outside = count_outside(work, steps, a, n, radius, uncertainty)
+    cdef Py_ssize_t outside
+    if n == 2:
+        outside = count_outside(work, steps, a, 2, radius, uncertainty)
+    elif n == 4:
+        outside = count_outside(work, steps, a, 4, radius, uncertainty)
+    elif n == 7:  # the derivative of a spectrum of degree 4
+        outside = count_outside(work, steps, a, 7, radius, uncertainty)
+    else:
+        outside = count_outside(work, steps, a, n, radius, uncertainty)
     if outside < 0:
         outside = count_outside(<Wide*>work, steps, a, n, radius, uncertainty)
     return outside
@@ -68,14 +77,14 @@ cdef inline int64_t unsigned_bits(double x) noexcept nogil:
     return bits << 1 >> 1
 
 
-cdef inline double scaled(double x, int exponent) noexcept nogil:
+cdef double scaled(double x, int exponent) noexcept nogil:
     """x 2^exponent"""
     if unsigned_bits(x) >> 52:
         return ldexp(x, exponent)
     return ldexp(copysign(<double>unsigned_bits(x), x), exponent - 1074)
 
 
-cdef Py_ssize_t count_outside(
+cdef inline Py_ssize_t count_outside(
     real* row, Step* steps, const double* a, Py_ssize_t n, double radius, double uncertainty
 ) noexcept nogil:
     # What one step can lose, relative to the row's norm.
