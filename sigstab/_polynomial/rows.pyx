@@ -9,6 +9,7 @@ from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.core.double_double cimport Wide
 from sigstab._kernels.core.interrupt cimport Interruption, allow_interrupt_at, pass_on
 from sigstab._kernels.polynomial.line_spectrum cimport find_angles, from_frequencies
+from sigstab._kernels.polynomial.move_zeros cimport ZeroMover, move_zeros_inside, reserve_zero_mover
 from sigstab._kernels.polynomial.reflection cimport step_down_wide, step_up
 from sigstab._kernels.polynomial.roots cimport RootFinder, reserve_root_finder
 from sigstab._kernels.polynomial.stability cimport prove_count, stability_work
@@ -96,6 +97,22 @@ def mend_rows(cnp.ndarray rows, int method, double radius, bint single, dict con
             mend(&stabilizer, a + i * (n + 1), n, radius, lags)
             pass_on(&interruption)
             allow_interrupt_at(i, 4 * n)
+
+
+def mirror_zeros(cnp.ndarray monic):
+    """It with outside zeros mirrored, unproven; what rounding left out; its old zeros on or above the axis."""
+    cdef cnp.ndarray mirrored = monic.copy()
+    cdef double* a = doubles(mirrored)
+    cdef Py_ssize_t i, n = len(monic) - 1
+    cdef ZeroMover mover
+    cdef Arena arena = empty_arena()
+    reserve_zero_mover(&mover, &arena, n)
+    _memory = allocate(&arena)
+    reserve_zero_mover(&mover, &arena, n)
+    with nogil:
+        move_zeros_inside(&mover, a, n, 1)
+    rest = [mover.wide[i].lo if a[i] != 0 else 0.0 for i in range(n + 1)]
+    return mirrored, rest, [mover.sorter.upper[i] for i in range(mover.sorter.factors)]
 
 
 def step_down_rows(cnp.ndarray rows):

@@ -7,7 +7,8 @@ from sigstab._checks import FloatArray, as_choice, as_integer, as_positive
 from sigstab._polynomial.arguments import MAX_DEGREE, Coefficients, as_polynomials, as_rows, is_single
 from sigstab._polynomial.arithmetic import standard_arithmetic
 from sigstab._polynomial.counting import stable_rows
-from sigstab._polynomial.rows import STABILIZERS, count_short, mend_rows
+from sigstab._polynomial.mirroring import mirror_in_place
+from sigstab._polynomial.rows import STABILIZERS, count_rows, count_short, mend_rows
 
 _USED_BY = {
     "limit": ("clip-reflection", "truncate", "backtrack"),
@@ -101,6 +102,9 @@ def _stabilize(a: ArrayLike, method: str, radius: float, constants: dict[str, fl
     result, single = as_polynomials(a, "a").copy(), is_single(a)
     rows = as_rows(result)
     unstable = ~stable_rows(rows, radius)
+    if method == "reflect" and not single:
+        for i in np.flatnonzero(unstable)[count_rows(rows[unstable], radius) < 0]:
+            unstable[i] = not mirror_in_place(rows[i], radius)
     rows[unstable] = mended(rows[unstable], method, radius, single, **constants)
     return result.astype(np.float32) if single else result
 

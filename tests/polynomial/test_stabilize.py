@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -119,3 +121,38 @@ def test_as_the_stabilizer_of_a_fit(method, radius):
     assert is_exactly_stable(estimate.ar, radius)
     if method != "nearest":  # which the estimators weight by the signal's covariances
         assert_array_equal(estimate.ar, sigstab.stabilize(estimate.raw_ar, method, radius=radius))
+
+
+def level_in_db(a, angles):
+    """Exactly, at rational points of the unit circle."""
+    levels = []
+    for t in map(Fraction, np.tan(angles / 2)):
+        x, y, real, imag = (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t), 0, 0
+        for coefficient in map(Fraction, a):
+            real, imag = real * x - imag * y + coefficient, real * y + imag * x
+        levels.append(10 * np.log10(float(real * real + imag * imag)))
+    return np.array(levels)
+
+
+# Denominators that rounding made unstable, kept as numbers since their last bits matter
+BUTTERWORTH = """
+    1.0 -9.799175716204186 43.21271249611568 -112.93005390562655 193.6852501467733
+    -227.79612617213454 186.06003093029656 -104.21311785846329 38.307185423643176 -8.344752196751912
+    0.8180468523516964
+"""  # butter(10, 0.01)
+ELLIPTIC = """
+    1.0 -11.876866749940222 64.69013198795717 -213.66931808674434 476.6517076949473
+    -756.5679628373533 876.1353712111616 -745.8473817838386 463.23789037952014 -204.71220503966092
+    61.09910955020811 -11.058328394924388 0.9178520686675105
+"""  # ellip(12, 1, 60, 0.03)
+
+
+# Mirroring their zeros in 50 digits and rounding to nearest would change the response by about 1 dB.
+@pytest.mark.parametrize("stored", [BUTTERWORTH, ELLIPTIC], ids=["butter", "ellip"])
+def test_reflecting_a_tight_cluster_changes_the_response_less_than_plain_rounding(stored):
+    a = np.array(stored.split(), float)
+    angles = np.r_[0, np.geomspace(1e-3, 3.1, 40)]
+    assert not sigstab.is_stable(a)
+    for mended in sigstab.stabilize(a), sigstab.stabilize([[0, *a]])[0, 1:], sigstab.stabilize(-4 * a):
+        assert is_exactly_stable(mended)
+        assert np.ptp(level_in_db(mended, angles) - level_in_db(a, angles)) < 0.1

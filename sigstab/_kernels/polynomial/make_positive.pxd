@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Interruption
 from sigstab._kernels.polynomial.shrink cimport Shrinker
 from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 
@@ -6,7 +7,7 @@ from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 cdef struct Mender:
     Positivity positivity
     Shrinker shrinker
-    long long spent  # operations since Ctrl-C last had its chance
+    Interruption interruption
     double* given
     Py_ssize_t count  # of atoms
     double* atoms

@@ -12,7 +12,7 @@ from libc.math cimport M_SQRT2, acos, cos
 
 from sigstab._kernels.core.arena cimport Arena, take
 from sigstab._kernels.core.dense cimport least_squares
-from sigstab._kernels.core.interrupt cimport allow_interrupt
+from sigstab._kernels.core.interrupt cimport interrupted, pass_on
 from sigstab._kernels.core.sequences cimport divide, largest, scale_zeros
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.polynomial.shrink cimport reserve_shrinker, shrink_factor
@@ -38,7 +38,8 @@ cdef double DIP_ACCEPTED = 1e-9
 cdef void reserve_mender(Mender* m, Arena* arena, Py_ssize_t n, int method) noexcept nogil:
     reserve_positivity(&m.positivity, arena, n)
     reserve_shrinker(&m.shrinker, arena, n)
-    m.spent = 0
+    m.interruption = Interruption(0, False)
+    m.positivity.finder.interruption = m.shrinker.interruption = &m.interruption
     m.given = take(arena, n + 1)
     if method == NEAREST:
         m.atoms = take(arena, (n + 1) * (n + 1))
@@ -75,12 +76,11 @@ cdef void add_atoms(Mender* m, Py_ssize_t n) noexcept nogil:
             p.values[lowest] = 0
 
 
-cdef int fit_masses(Mender* m, Py_ssize_t n) except -1 nogil:
+cdef void fit_masses(Mender* m, Py_ssize_t n) noexcept nogil:
     """Move the masses towards their least-squares values, dropping each atom whose mass runs out."""
     cdef Py_ssize_t i, spent, size = n + 1
     cdef double reach, share
-    while m.count:
-        allow_interrupt(&m.spent, size * m.count * m.count)
+    while m.count and not interrupted(&m.interruption, size * m.count * m.count):
         copy(m.columns, m.atoms, m.count * size)
         divide(m.columns + m.count * size, m.given, n, -1)
         least_squares(m.solution, m.columns, size, m.count, m.work)
@@ -93,23 +93,21 @@ cdef int fit_masses(Mender* m, Py_ssize_t n) except -1 nogil:
         for i in range(m.count):
             m.masses[i] += reach * (m.solution[i] - m.masses[i])
         if spent < 0:
-            break
+            return
         m.count -= 1
         if spent < m.count:
             m.masses[spent] = m.masses[m.count]
             copy(m.atoms + spent * size, m.atoms + m.count * size, size)
-    return 0
 
 
-cdef int project(Mender* m, double* r, Py_ssize_t n) except -1 nogil:
+cdef bint project(Mender* m, double* r, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     cdef double lowest = find_extremes(&m.positivity, r, n)
     m.count, m.given[0] = 0, r[0]
     divide(m.given + 1, r + 1, n - 1, 1 / M_SQRT2)
     for _ in range(MAX_EXCHANGES):
-        if lowest >= -DIP_TOLERANCE:
+        if lowest >= -DIP_TOLERANCE or m.interruption.raised:
             break
-        allow_interrupt(&m.spent, 400 * n * n)
         add_atoms(m, n)
         fit_masses(m, n)
         copy(r, m.given, n + 1)
@@ -146,6 +144,7 @@ cdef int mend(Mender* m, double* r, Py_ssize_t n, int method, double ring) excep
     else:
         pair_zeros(&m.positivity, r, n, ring)
     lift(&m.positivity, r, n)
+    pass_on(&m.interruption)
     cdef Py_ssize_t j
     for j in range(n + 1):
         r[j] *= size

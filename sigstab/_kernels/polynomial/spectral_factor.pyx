@@ -47,6 +47,7 @@ cdef void reserve_job(Job* job, Arena* arena) noexcept nogil:
     reserve_shrinker(&job.shrinker, arena, job.n)
     job.interruption = Interruption(0, False)
     job.factorizer.interruption = job.shrinker.interruption = &job.interruption
+    job.positivity.finder.interruption = &job.interruption
 
 
 cdef double residual(Job* job, const double* ma, double variance, const double* r) noexcept nogil:
@@ -107,6 +108,7 @@ cdef int factor_spectrum(Job* job, double* ma, Outcome* best) except -1 nogil:
         return 0
     if prove_positive(&job.positivity, job.r, job.n) != POSITIVE:
         best.dip = max(0.0, -find_extremes(&job.positivity, job.r, job.n) / job.r[0])
+    pass_on(&job.interruption)
     while best.dip <= DIP_LIMIT and margin < DIP_LIMIT:
         lift = best.dip + margin
         if job.method == NEWTON:

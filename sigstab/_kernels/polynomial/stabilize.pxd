@@ -1,6 +1,6 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.polynomial.move_zeros cimport ZeroMover
 from sigstab._kernels.polynomial.nearest cimport Search
-from sigstab._kernels.polynomial.roots cimport RootFinder
 from sigstab._kernels.polynomial.shrink cimport Shrinker
 
 
@@ -39,7 +39,7 @@ cdef struct Stabilizer:
     double* lags
     double* toeplitz
     Shrinker shrinker
-    RootFinder finder
+    ZeroMover mover
     Search search
 
 

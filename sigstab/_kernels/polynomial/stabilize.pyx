@@ -13,9 +13,9 @@ from sigstab._kernels.core.sequences cimport (
     all_finite, divide, largest, leading_zeros, scale_zeros, self_correlate,
 )
 from sigstab._kernels.core.vector cimport clear, copy
+from sigstab._kernels.polynomial.move_zeros cimport move_zeros_inside, reserve_zero_mover
 from sigstab._kernels.polynomial.nearest cimport gauss_newton, reserve_search, settle, squared_distance
 from sigstab._kernels.polynomial.reflection cimport mirror, step_down, step_down_wide, step_up
-from sigstab._kernels.polynomial.roots cimport move_zeros_inside, reserve_root_finder
 from sigstab._kernels.polynomial.shrink cimport Storage, pull_in, reserve_shrinker, shrink_factor
 from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability
 from sigstab._kernels.toeplitz.levinson cimport levinson
@@ -53,7 +53,7 @@ cdef void reserve_tuned_stabilizer(
     s.row = take(arena, size)
     s.saved_row = take(arena, max_degree + 1)
     reserve_shrinker(&s.shrinker, arena, max_degree)
-    reserve_root_finder(&s.finder, arena, max_degree)
+    reserve_zero_mover(&s.mover, arena, max_degree)
     if method == NEAREST:
         s.toeplitz = take(arena, size * size)
         reserve_search(&s.search, arena, max_degree)
@@ -91,9 +91,9 @@ cdef void mend(
 
 cdef void reshape(Stabilizer* s, Py_ssize_t n, double radius) noexcept nogil:
     if s.method == REFLECT:
-        move_zeros_inside(&s.finder, s.shape, n, 1 / radius)
+        move_zeros_inside(&s.mover, s.shape, n, 1 / radius)
     elif s.method == CLIP_ROOTS:
-        move_zeros_inside(&s.finder, s.shape, n, INFINITY)
+        move_zeros_inside(&s.mover, s.shape, n, INFINITY)
     elif s.method == SHRINK:
         shrink(s, n)
     elif s.method == DOUBLE_INVERSE:
