@@ -10,6 +10,7 @@ from sigstab._estimation.three_step import ThreeStep, three_step
 from sigstab._kernels.core.vector import simd_path
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arma import ARMA
+from sigstab._model.band import Analytic
 from sigstab._model.estimate import Estimate, concatenate, load
 from sigstab._model.prediction import Forecast
 from sigstab._model.status import Status
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ARMA",
+    "Analytic",
     "Decimator",
     "Estimate",
     "Forecast",
@@ -70,6 +72,7 @@ __all__ = [
 
 # Pickles then name the public path, which leaves the private modules free to move.
 for _result in (
+    Analytic,
     Forecast,
     Levinson,
     Modes,
