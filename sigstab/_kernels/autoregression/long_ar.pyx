@@ -6,7 +6,7 @@ positive definite, and they lose no data to a taper. Call start_burg on model.bu
 
 from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, reserve_burg
 from sigstab._kernels.autoregression.process cimport Process, match_covariances, reserve_process
-from sigstab._kernels.core.sequences cimport reverse
+from sigstab._kernels.core.sequences cimport divide, reverse
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.toeplitz.levinson cimport reflection_to_covariances
 from sigstab._kernels.window.window cimport has_gaps, sample_covariances
@@ -29,13 +29,18 @@ cdef void fit_long_ar(LongAR* model, Window* window, Py_ssize_t order, Py_ssize_
     process.order = order
     if has_gaps(window) and model.burg.order < least_order:
         sample_covariances(window, process.r, order, False)
-        match_covariances(process)
+        take_covariances(process)
     else:
         take_burg_process(process, &model.burg)
     model.floored = process.error < FLOOR * vec.dot(process.ar, process.ar, order + 1)
     if model.floored:
         process.r[0] += FLOOR * order
-        match_covariances(process)
+        take_covariances(process)
+
+
+cdef inline void take_covariances(Process* process) noexcept nogil:
+    divide(process.r, process.r, process.order, process.r[0])
+    match_covariances(process)
 
 
 cdef inline void take_burg_process(Process* process, const Burg* burg) noexcept nogil:

@@ -2,6 +2,7 @@
 
 from sigstab._kernels.core.arena cimport Arena, take
 from sigstab._kernels.core.sequences cimport reverse
+from sigstab._kernels.core.vector cimport vec
 from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
 
 
@@ -27,8 +28,9 @@ cdef inline void reserve_process(Process* process, Arena* arena, Py_ssize_t max_
 
 
 cdef inline void match_covariances(Process* process) noexcept nogil:
-    """Set the rest from r, keeping its lags as far as they are positive definite, and scale r_0 to 1."""
-    levinson(process.ar, process.reflection, &process.error, process.r, process.order)
-    process.error /= process.r[0]
-    reflection_to_covariances(process.r, process.reflection, process.order, process.scratch)
+    """Set the rest from r, keeping its lags as far as they are positive definite."""
+    cdef double power = process.r[0]
+    if levinson(process.ar, process.reflection, &process.error, process.r, process.order) < process.order:
+        reflection_to_covariances(process.r, process.reflection, process.order, process.scratch)
+        vec.scale(process.r, power, process.order + 1)
     reverse(process.reversed_r, process.r, process.order + 1)

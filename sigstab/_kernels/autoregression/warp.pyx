@@ -22,10 +22,12 @@ from sigstab._kernels.core.vector cimport clear, copy, vec
 
 # The spectrum is looked at in this many points, which are this far apart in log tan(w / 2).
 cdef enum:
-    POINTS = 36
-cdef double SPACING = 0.3
-# Up to this much above its mean, the log spectrum is only the ripple of a long autoregression.
+    POINTS = 32
+cdef double SPACING = 0.33
+# Up to this much above its floor, the log spectrum is only the ripple of a long autoregression.
 cdef double RIPPLE = 1
+# A peak counts as no higher than this above that, or a point that hit one would outweigh the weaker modes.
+cdef double HIGHEST = 3.5
 # The filter from y to u may add this much to the spectrum's range.
 cdef double MOST_TILT = 1e8
 
@@ -50,25 +52,39 @@ cdef inline double delay_of(Py_ssize_t stages) noexcept nogil:
 
 
 cdef double find_centre(const Process* process) noexcept nogil:
-    """The mean of log tan(w / 2), weighted by the square of the log spectrum's height above its mean."""
-    cdef double[POINTS] twice_cosine, last, before
-    cdef double t, sine, real, weight, weights = 0, total = 0
-    cdef Py_ssize_t i, j
-    t, weight = exp(-SPACING * (POINTS - 1)), exp(2 * SPACING)
+    """The mean of log tan(w / 2), weighted by the square of the log spectrum's height above its floor.
+
+    The floor is the mean of what lies below the mean. Each point stands for a stretch of w that goes as sin(w).
+    """
+    cdef double[POINTS] heights, sines
+    cdef double weight, weights = 0, total = 0
+    cdef Py_ssize_t j
+    sample_spectrum(heights, sines, process)
     for j in range(POINTS):
-        twice_cosine[j], last[j], before[j] = 2 * (1 - t) / (1 + t), 0, 0
-        t *= weight
-    # Goertzel's recursion for A_K at every point
-    for i in range(process.order + 1):
-        for j in range(POINTS):
-            last[j], before[j] = twice_cosine[j] * last[j] + (process.ar[i] - before[j]), last[j]
+        if heights[j] < 0:
+            weights += sines[j]
+            total += sines[j] * heights[j]
+    cdef double floor = total / weights if weights > 0 else 0
+    weights = total = 0
     for j in range(POINTS):
-        sine = sqrt(1 - twice_cosine[j] * twice_cosine[j] / 4)
-        real = last[j] - twice_cosine[j] / 2 * before[j]
-        weight = max(-log(real * real + sine * before[j] * sine * before[j] + 1e-300) - RIPPLE, 0)
-        weights += weight * weight * sine
-        total += weight * weight * sine * SPACING * (j - (POINTS - 1) / 2.0)
+        weight = sines[j] * min(max(heights[j] - floor - RIPPLE, 0), HIGHEST) ** 2
+        weights += weight
+        total += weight * SPACING * (j - (POINTS - 1) / 2.0)
     return exp(total / weights) if weights > 0 else 1
+
+
+cdef inline void sample_spectrum(double* heights, double* sines, const Process* process) noexcept nogil:
+    """The log spectrum less its mean, and sin(w), at each point."""
+    cdef double[POINTS] twice_cosine, last, before
+    cdef double real, imaginary, square = exp(-SPACING * (POINTS - 1)), growth = exp(2 * SPACING)
+    cdef Py_ssize_t j
+    for j in range(POINTS):
+        twice_cosine[j], sines[j] = 2 * (1 - square) / (1 + square), 2 * sqrt(square) / (1 + square)
+        square *= growth
+    vec.resonate(last, before, twice_cosine, POINTS, process.ar, process.order + 1)
+    for j in range(POINTS):
+        real, imaginary = last[j] - twice_cosine[j] / 2 * before[j], sines[j] * before[j]
+        heights[j] = -log(real * real + imaginary * imaginary + 1e-300)
 
 
 cdef void warp_process(Warp* warp, const Process* process, double centre) noexcept nogil:
@@ -93,18 +109,16 @@ cdef void warp_process(Warp* warp, const Process* process, double centre) noexce
     for m in range(-warp.tilt, 0, -1):
         emphasise(warped.r, factor, warped.order + m - 1)
         vec.scale(warped.r, 1 / (1 - factor * factor) ** 2, warped.order + m)
-    cdef double power = warped.r[0]
     match_covariances(warped)
-    vec.scale(warped.r, power, warped.order + 1)
-    vec.scale(warped.reversed_r, power, warped.order + 1)
-    warped.error *= power * (1 - factor * factor) / value_at(warped.ar, warped.order, -factor) ** 2
+    warped.error *= (1 - factor * factor) / value_at(warped.ar, warped.order, -factor) ** 2
 
 
 cdef void extend_covariances(double* r, const Process* process, Py_ssize_t lag) noexcept nogil:
-    cdef Py_ssize_t k, order = process.order
+    cdef Py_ssize_t order = process.order
     copy(r, process.r, min(order, lag) + 1)
-    for k in range(order + 1, lag + 1):
-        r[k] = -vec.reverse_dot(process.ar + 1, r + k - order, order)
+    if lag > order:
+        clear(r + order + 1, lag - order)
+        vec.all_pole_from(r, process.ar, order, order + 1, lag + 1)
 
 
 cdef void pass_through_stages(Warp* warp, Py_ssize_t lags, Py_ssize_t stages) noexcept nogil:

@@ -8,7 +8,12 @@
 #include <stddef.h>
 #include <string.h>
 
-#if defined(__GNUC__)
+#if defined(__clang__)
+/* Given a count, clang unrolls before it inlines and learns the sizes, and the sums stay in memory. */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#define ROLLED _Pragma("clang loop unroll(disable)")
+#elif defined(__GNUC__)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 #define ROLLED _Pragma("GCC unroll 1")
@@ -101,6 +106,8 @@ static int cpu_has_avx2(void) { return 0; }
         (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \
         (table).all_pole = PRIMITIVE(all_pole, use_avx2); \
         (table).all_pole_pair = PRIMITIVE(all_pole_pair, use_avx2); \
+        (table).all_pole_from = PRIMITIVE(all_pole_from, use_avx2); \
+        (table).resonate = PRIMITIVE(resonate, use_avx2); \
         (table).add_scaled = PRIMITIVE(add_scaled, use_avx2); \
         (table).scale = PRIMITIVE(scale, use_avx2); \
         (table).multiply = PRIMITIVE(multiply_by, use_avx2); \

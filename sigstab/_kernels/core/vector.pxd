@@ -36,6 +36,14 @@ cdef struct Primitives:
     void (*all_pole)(double* y, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
     # The same on two signals, each of which runs while the other waits
     void (*all_pole_pair)(double* y, double* z, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
+    # The same on one, from t = first; what comes before is the filter's past
+    void (*all_pole_from)(
+        double* y, const double* c, ptrdiff_t degree, ptrdiff_t first, ptrdiff_t n
+    ) noexcept nogil
+    # The last two values of Goertzel's s_t = x_t + 2 cos(w) s_(t-1) - s_(t-2), for 16, 32, ... angles w
+    void (*resonate)(
+        double* last, double* before, const double* twice_cosine, ptrdiff_t count, const double* x, ptrdiff_t n
+    ) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)

@@ -145,14 +145,39 @@ static ALWAYS_INLINE TARGET void NAME(all_pole_short)(
     }
 }
 
+/* WIDTH samples at a time: the past reaches them all at once, and then each reaches those after it. */
+static TARGET void NAME(all_pole_from)(double *y, const double *c, ptrdiff_t degree, ptrdiff_t t, ptrdiff_t n) {
+    const ptrdiff_t whole = degree - WIDTH + 1;
+    double last[2 * WIDTH] = {0};
+    for (; t < n && (t < degree || whole < 1 || (n - t) % WIDTH); t++) {
+        ptrdiff_t terms = t < degree ? t : degree;
+        y[t] -= NAME(reverse_dot)(c + 1, y + t - terms, terms);
+    }
+    for (ptrdiff_t j = 0; j < WIDTH && t < n; j++) last[j] = c[whole + j];
+    for (; t < n; t += WIDTH) {
+        pack sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+        double next[WIDTH];
+        ptrdiff_t i = whole;
+        UNROLLED for (int j = 1; j < WIDTH; j++) sum[j] = multiply(splat(y[t - whole - j]), load(last + j));
+        for (; i >= 4; i -= 4) {
+            UNROLLED for (int j = 0; j < 4; j++) sum[j] = madd(splat(y[t - i + j]), load(c + i - j), sum[j]);
+        }
+        UNROLLED for (int j = 0; j < 3; j++)
+            if (i > j) sum[j] = madd(splat(y[t - i + j]), load(c + i - j), sum[j]);
+        store(next, madd(splat(-1), add(add(sum[0], sum[1]), add(sum[2], sum[3])), load(y + t)));
+        UNROLLED for (int j = 0; j < WIDTH; j++) {
+            y[t + j] = next[j];
+            UNROLLED for (int k = 1; k < WIDTH; k++)
+                if (j + k < WIDTH) next[j + k] = NAME(madd_one)(-c[k], next[j], next[j + k]);
+        }
+    }
+}
+
 static TARGET void NAME(all_pole)(double *y, const double *c, ptrdiff_t degree, ptrdiff_t n) {
 #define SHORT(size) case size: NAME(all_pole_short)(&y, 1, c, size, n); return
     switch (degree) { SHORT(1); SHORT(2); SHORT(3); SHORT(4); SHORT(5); SHORT(6); SHORT(7); SHORT(8); }
 #undef SHORT
-    for (ptrdiff_t t = 1; t < n; t++) {
-        ptrdiff_t terms = t < degree ? t : degree;
-        y[t] -= NAME(reverse_dot)(c + 1, y + t - terms, terms);
-    }
+    NAME(all_pole_from)(y, c, degree, 1, n);
 }
 
 static TARGET void NAME(all_pole_pair)(double *y, double *z, const double *c, ptrdiff_t degree, ptrdiff_t n) {
@@ -162,6 +187,26 @@ static TARGET void NAME(all_pole_pair)(double *y, double *z, const double *c, pt
 #undef SHORT
     NAME(all_pole)(y, c, degree, n);
     NAME(all_pole)(z, c, degree, n);
+}
+
+static TARGET void NAME(resonate)(
+    double *last, double *before, const double *twice_cosine, ptrdiff_t count, const double *x, ptrdiff_t n
+) {
+    for (ptrdiff_t k = 0; k < count; k += 4 * WIDTH) {
+        pack now[4], minus_earlier[4];
+        UNROLLED for (int j = 0; j < 4; j++) now[j] = minus_earlier[j] = splat(0);
+        ROLLED for (ptrdiff_t t = 0; t < n; t++) {
+            UNROLLED for (int j = 0; j < 4; j++) {
+                pack next = madd(load(twice_cosine + k + j * WIDTH), now[j], add(splat(x[t]), minus_earlier[j]));
+                minus_earlier[j] = multiply(splat(-1), now[j]);
+                now[j] = next;
+            }
+        }
+        UNROLLED for (int j = 0; j < 4; j++) {
+            store(last + k + j * WIDTH, now[j]);
+            store(before + k + j * WIDTH, multiply(splat(-1), minus_earlier[j]));
+        }
+    }
 }
 
 static TARGET void NAME(lattice_step)(double *u, double *v, double k, ptrdiff_t n) {

@@ -11,6 +11,7 @@ cdef struct Climber:
     double* point
     double misfit
     double sigma2
+    double gain
     double* residuals
 
     double* axes  # one a row, each about one standard error long
@@ -21,6 +22,8 @@ cdef struct Climber:
     double* matrix
     double* direction
     double* trial
+    double* gain_change  # along each axis, as a share
+    double* ma
 
 
 cdef void reserve_climber(

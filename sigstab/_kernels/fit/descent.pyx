@@ -17,8 +17,8 @@ cdef enum:
     PATIENCE = 32  # up to this nc, a descent is too short to be worth interrupting
 
 
-# A step must promise this much.
-cdef double LEAST_GAIN = 0.01
+# A step must promise this much for each coefficient of C, counting four at least.
+cdef double LEAST_GAIN = 0.0025
 # With this much damping, a small promise shows only that every step has failed.
 cdef double STALLED = 1e3
 cdef double SAME_MA = 0.1
@@ -73,7 +73,7 @@ cdef bint take_steps(
         moved = False
         promised = propose_step(descent, current, damping * current.variance)
         if promised >= 0:
-            if nobs * promised < 2 * LEAST_GAIN * current.variance:
+            if nobs * promised < 2 * LEAST_GAIN * max(descent.merit.nc, 4) * current.variance:
                 return damping < STALLED
             if to_beat != NULL and is_beaten(descent, current.variance - to_beat.variance, promised, to_beat):
                 return True

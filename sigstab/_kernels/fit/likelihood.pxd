@@ -13,6 +13,7 @@ cdef struct Likelihood:
     double* ar
     double* ma
     double sigma2
+    double gain  # from the standardised errors to the residuals
 
     double* centred
     Predictor predictor
@@ -23,3 +24,11 @@ cdef void reserve_likelihood(
 ) noexcept nogil
 # Minus the log-likelihood, less a constant; infinite if A is not stable. Needs the window's samples.
 cdef double misfit(Likelihood* likelihood, const double* point, double* residuals) noexcept nogil
+# The same for the first samples of a window without gaps: the standardised errors, and the sum of log f.
+cdef double start_errors(
+    Likelihood* likelihood, const double* point, double* errors, Py_ssize_t count
+) noexcept nogil
+# After so many samples the errors are A y / C, to within what matters to a slope. At most `limit`.
+cdef Py_ssize_t settling_time(
+    Likelihood* likelihood, const double* point, double* errors, Py_ssize_t limit
+) noexcept nogil

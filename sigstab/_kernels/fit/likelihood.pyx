@@ -14,6 +14,13 @@ from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.model.predictor cimport observe, reserve_predictor, skip, start_predictor
 from sigstab._kernels.window.window cimport abandoned
 
+# The doubt about the filter's state that may be dropped, for the likelihood and for its slope
+cdef double NEGLIGIBLE = 1e-12
+cdef double NEGLIGIBLE_FOR_SLOPE = 1e-4
+
+cdef enum:
+    SETTLING_STEP = 8
+
 
 cdef void reserve_likelihood(
     Likelihood* likelihood, Arena* arena, Py_ssize_t na, Py_ssize_t nc, bint demean, Py_ssize_t length
@@ -25,25 +32,59 @@ cdef void reserve_likelihood(
     likelihood.ma = take(arena, nc + 1)
     likelihood.centred = take(arena, length)
     reserve_predictor(&likelihood.predictor, arena, na, nc)
-    likelihood.predictor.negligible = 1e-12
+
+
+cdef inline double mean_of(const Likelihood* likelihood, const double* point) noexcept nogil:
+    return point[likelihood.size - 1] if likelihood.size > likelihood.na + likelihood.nc else 0
+
+
+cdef bint start_at(Likelihood* likelihood, const double* point, double negligible) noexcept nogil:
+    likelihood.ar[0] = likelihood.ma[0] = 1
+    copy(likelihood.ar + 1, point, likelihood.na)
+    copy(likelihood.ma + 1, point + likelihood.na, likelihood.nc)
+    likelihood.predictor.negligible = negligible
+    return start_predictor(&likelihood.predictor, likelihood.ar, likelihood.ma)
+
+
+cdef inline void predict_stretch(
+    Likelihood* likelihood, double* errors, double mean, Py_ssize_t start, Py_ssize_t count
+) noexcept nogil:
+    vec.subtract_level(likelihood.centred, likelihood.window.samples + start, mean, count)
+    observe(&likelihood.predictor, errors, NULL, likelihood.centred, count)
+
+
+cdef double start_errors(
+    Likelihood* likelihood, const double* point, double* errors, Py_ssize_t count
+) noexcept nogil:
+    if not start_at(likelihood, point, 0):
+        return INFINITY
+    predict_stretch(likelihood, errors, mean_of(likelihood, point), 0, count)
+    return likelihood.predictor.log_determinant
+
+
+cdef Py_ssize_t settling_time(
+    Likelihood* likelihood, const double* point, double* errors, Py_ssize_t limit
+) noexcept nogil:
+    cdef Py_ssize_t t = 0
+    start_at(likelihood, point, NEGLIGIBLE_FOR_SLOPE)
+    while likelihood.predictor.columns > 0 and t < limit:
+        predict_stretch(likelihood, errors, 0, t, SETTLING_STEP)
+        t += SETTLING_STEP
+    return min(max(t, likelihood.predictor.size), limit)
 
 
 cdef double misfit(Likelihood* likelihood, const double* point, double* residuals) noexcept nogil:
-    cdef Py_ssize_t na = likelihood.na, nc = likelihood.nc, nobs = likelihood.window.nobs
-    likelihood.ar[0] = likelihood.ma[0] = 1
-    copy(likelihood.ar + 1, point, na)
-    copy(likelihood.ma + 1, point + na, nc)
-    if abandoned(likelihood.window):
+    cdef Py_ssize_t nobs = likelihood.window.nobs
+    if abandoned(likelihood.window) or not start_at(likelihood, point, NEGLIGIBLE):
         return INFINITY
-    if not start_predictor(&likelihood.predictor, likelihood.ar, likelihood.ma):
-        return INFINITY
-    predict_runs(likelihood, residuals, point[na + nc] if likelihood.size > na + nc else 0)
+    predict_runs(likelihood, residuals, mean_of(likelihood, point))
     cdef double energy = vec.dot(residuals, residuals, nobs)
     cdef double log_determinant = likelihood.predictor.log_determinant
     if not (0 < energy < INFINITY and log_determinant < INFINITY):
         return INFINITY
     likelihood.sigma2 = energy / nobs
-    vec.add_scaled(residuals, exp(log_determinant / (2 * nobs)) - 1, residuals, nobs)
+    likelihood.gain = exp(log_determinant / (2 * nobs))
+    vec.scale(residuals, likelihood.gain, nobs)
     return (nobs * log(energy) + log_determinant) / 2
 
 
@@ -55,6 +96,5 @@ cdef void predict_runs(Likelihood* likelihood, double* errors, double mean) noex
         for _ in range(start - stop):
             skip(&likelihood.predictor)
         stop = window.runs[2 * run + 1]
-        vec.subtract_level(likelihood.centred, window.samples + start, mean, stop - start)
-        observe(&likelihood.predictor, errors, NULL, likelihood.centred, stop - start)
+        predict_stretch(likelihood, errors, mean, start, stop - start)
         errors += stop - start

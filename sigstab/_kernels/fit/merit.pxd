@@ -6,7 +6,7 @@ cdef struct Candidate:
     double* ma  # given
     double* ar  # the best for that C
     double variance  # V, over the power of the window; infinite if C is out of bounds
-    double rounding  # about how far V may be off
+    double rounding  # about how far V may be off; infinite once only ar, ma and V still hold
     bint converged  # these two are set by the search
     bint sharp
     double* covariances  # of y / C, to lag max(na, nc)

@@ -27,6 +27,7 @@ cdef struct Estimator:
     Settings settings
     Py_ssize_t max_lag
     Py_ssize_t first_lag  # enough for most windows
+    Py_ssize_t sliding_lag  # as far as a stream's tree should go
     LagRule rule
     Model model  # of the latest window
 
@@ -46,5 +47,3 @@ cdef struct Estimator:
 
 cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* settings) noexcept nogil
 cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil
-# The same for a window that is loaded already.
-cdef void fit_window(Estimator* estimator) noexcept nogil

@@ -24,7 +24,7 @@ from sigstab._kernels.fit.peak_search cimport (
     begin_search, end_search, keep_first_if_better, maximize, reserve_maximizer, survey,
 )
 from sigstab._kernels.fit.refine cimport (
-    NOISELESS, deepest_order_for, full_order_for, lacks_digits, misfit_of, refine, reserve_refiner,
+    NOISELESS, deepest_order_for, full_order_for, misfit_of, refine, reserve_refiner,
 )
 from sigstab._kernels.fit.settings cimport (
     BURG,
@@ -41,25 +41,20 @@ from sigstab._kernels.fit.three_step_method cimport (
     ALL_LAGS, FIRST_POSITIVE, UNTIL_SPENT, find_ma, fit_step_one, fit_three_steps, reserve_three_step_fit,
 )
 from sigstab._kernels.model.ladder cimport Ladder, to_ladder
-from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability, stability_work
+from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability, stability_work, step_up_is_stable
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, mend, reserve_stabilizer, stabilize
 from sigstab._kernels.toeplitz.levinson cimport levinson, reflection_to_covariances
 from sigstab._kernels.window.sliding_sums cimport Span
 from sigstab._kernels.window.window cimport (
-    evidence,
-    has_gaps,
-    load_window,
-    need_samples,
-    reserve_window,
-    sample_covariances,
-    whole_terms,
-    window_power,
+    evidence, has_gaps, load_window, reserve_window, sample_covariances, whole_terms, window_power,
 )
 
 
 cdef enum:
     # Unless nz is given, the methods on sample covariances go this far. Later lags are mostly noise.
     SAMPLE_NZ = 24
+    # In a window this short, it costs little to sum the later lags only when they are wanted.
+    SHORT_WINDOW = 2048
     MOST_ROUNDS = 12  # of expectation and maximisation
     LEAST_FILLING_ORDER = 48  # an ARMA model fills gaps as an autoregression of this order at least
 
@@ -92,7 +87,7 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
     # The textbook methods keep the plain mean, so that they reproduce published fits.
     cdef Py_ssize_t ramp = max_lag if is_refined(settings) else 0
     estimator.settings = settings[0]
-    estimator.max_lag = estimator.first_lag = max_lag
+    estimator.max_lag = estimator.first_lag = estimator.sliding_lag = max_lag
     estimator.rule = (
         UNTIL_SPENT if settings.nz == NZ_AUTOMATIC
         else FIRST_POSITIVE if settings.nz == NZ_FIRST_POSITIVE
@@ -111,6 +106,8 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
             deepest = max(deepest_order_for(settings.length), max_lag)
         reserve_refiner(&estimator.refiner, arena, na, nc, max_lag, deepest, estimator.rule, settings.length)
         estimator.first_lag = estimator.refiner.first_order
+        if settings.length <= SHORT_WINDOW:
+            estimator.sliding_lag = estimator.first_lag
     elif is_three_step(settings):
         reserve_three_step_fit(&estimator.three_step, arena, na, nc, max_lag - na - nc)
     elif settings.method == LEAST_SQUARES:
@@ -124,14 +121,10 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
 
 
 cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
-    load_window(&estimator.window, span, estimator.first_lag)
-    fit_window(estimator)
-
-
-cdef void fit_window(Estimator* estimator) noexcept nogil:
     cdef const Settings* settings = &estimator.settings
     cdef Window* window = &estimator.window
     cdef Model* model = &estimator.model
+    load_window(window, span, estimator.first_lag)
     model.status = GAPS if has_gaps(window) else OK
     model.nobs = window.nobs
     model.nz = 0
@@ -176,7 +169,7 @@ cdef void fit_by_yule_walker(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
     cdef double power = scaled_covariances(estimator, False)
     levinson(model.ar, estimator.scratch, &model.sigma2, estimator.r, estimator.settings.na)
-    if needs_mending(estimator):
+    if needs_mending(estimator, estimator.scratch):
         mend_predictor(estimator, estimator.r)
     model.sigma2 *= power
 
@@ -186,7 +179,7 @@ cdef void take_burg_model(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
     cdef Py_ssize_t na = estimator.settings.na
     model.sigma2 = burg_model(&estimator.long_ar.burg, model.ar, na)
-    if needs_mending(estimator):
+    if needs_mending(estimator, estimator.long_ar.burg.reflection):
         reflection_to_covariances(estimator.r, estimator.long_ar.burg.reflection, na, estimator.scratch)
         mend_predictor(estimator, estimator.r)
     model.sigma2 *= window_power(&estimator.window)
@@ -194,12 +187,10 @@ cdef void take_burg_model(Estimator* estimator) noexcept nogil:
 
 cdef void fit_by_least_squares(Estimator* estimator) noexcept nogil:
     cdef Model* model = &estimator.model
-    if has_gaps(&estimator.window):
-        need_samples(&estimator.window)
     if not regress(&estimator.regression, &estimator.window, model.ar):
         fit_by_yule_walker(estimator)
         return
-    if needs_mending(estimator):
+    if needs_mending(estimator, NULL):
         scaled_covariances(estimator, False)
         mend_ar(estimator, estimator.r)
     else:
@@ -213,12 +204,13 @@ cdef void fit_by_three_steps(Estimator* estimator) noexcept nogil:
     cdef ThreeStepFit* fit = &estimator.three_step
     cdef Py_ssize_t nz = estimator.max_lag - settings.na - settings.nc
     cdef double power = scaled_covariances(estimator, True)
+    fit.window = &estimator.window
     if settings.method == YULE_WALKER or settings.nc == 0:
         model.nz = fit_step_one(fit, estimator.r, nz, estimator.rule)
     else:
         model.nz = fit_three_steps(fit, estimator.r, nz, estimator.rule, settings.passes)
     copy(model.ar, fit.step.ar, settings.na + 1)
-    if needs_mending(estimator):
+    if needs_mending(estimator, NULL):
         scaled_covariances(estimator, False)
         mend_ar(estimator, estimator.r)
         copy(fit.step.ar, model.ar, settings.na + 1)
@@ -280,8 +272,9 @@ cdef void take_refined_model(Estimator* estimator) noexcept nogil:
     model.sigma2 = refiner.best.variance
     if not refiner.best.converged:
         model.status |= NOT_CONVERGED
-    if needs_mending(estimator):
-        mend_ar(estimator, NULL if lacks_digits(refiner, &refiner.best) else refiner.best.covariances)
+    cdef bint is_plain = refiner.best.rounding < INFINITY
+    if needs_mending(estimator, refiner.best.reflection if is_plain else NULL):
+        mend_ar(estimator, refiner.best.covariances if is_plain else NULL)
         variance = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
         model.sigma2 = variance if model.sigma2 < variance < INFINITY else model.sigma2
     model.misfit = misfit_of(refiner, model.sigma2)
@@ -367,7 +360,7 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
     # Mirroring a zero in the circle leaves the likelihood as it is, but for the rounding of crowded zeros.
     if stabilize(&estimator.ma_stabilizer, model.ma, nc, 1, NULL):
         keep_first_if_better(maximizer, model.ar, model.ma, &model.mean)
-    if needs_mending(estimator):
+    if needs_mending(estimator, NULL):
         scaled_covariances(estimator, False)
         mend_ar(estimator, estimator.r)
     sigma2 = end_search(maximizer, model.ar, model.ma, model.mean)
@@ -396,11 +389,16 @@ cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nog
     return power
 
 
-cdef bint needs_mending(Estimator* estimator) noexcept nogil:
-    """Keep A as raw_ar, and return whether it is not proven to be inside the radius."""
+cdef bint needs_mending(Estimator* estimator, const double* reflection) noexcept nogil:
+    """Keep A as raw_ar, and return whether it is not proven to be inside the radius.
+
+    reflection: NULL, or the coefficients that A was stepped up from.
+    """
     cdef Model* model = &estimator.model
     cdef Py_ssize_t na = estimator.settings.na
     copy(model.raw_ar, model.ar, na + 1)
+    if reflection != NULL and estimator.settings.radius == 1 and step_up_is_stable(reflection, na):
+        return False
     return prove_stability(model.ar, na, estimator.settings.radius, estimator.proof) != STABLE
 
 

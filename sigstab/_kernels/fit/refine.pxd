@@ -50,5 +50,3 @@ cdef void reserve_refiner(
 # Needs nc > 0. start is a C to try first, or NULL. Leaves V infinite only if not even C = 1 can be evaluated.
 cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil
 cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil
-# Whether the descent's V is too coarse to steer by, and the candidate's covariances are rounding.
-cdef bint lacks_digits(const Refiner* refiner, const Candidate* candidate) noexcept nogil

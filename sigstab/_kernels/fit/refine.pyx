@@ -34,7 +34,9 @@ cdef enum:
     DEEPEST_LAGS = 512
     WARPED_LAGS = 32  # and more for each root
     LONGEST_REACH = 8192  # of the covariances that the warp reads
+    MANY_ZEROS = 8  # too many to place from one at an end, if the model fits as it is
     LONG_WINDOW = 768  # the likelihood lost to a poor minimum grows with N, and the cost of a start does not
+    VERY_LONG_WINDOW = 2048
 
 
 # A descent ends with a step that gains less than this many nats, and about what it promised.
@@ -52,11 +54,12 @@ START_RADIUS = 0.9
 # Lags past nz can add nothing if N times the energy of 1 / C beyond them is below this.
 cdef double IDLE_TAIL = 10
 # Where the features are centred, as tan(w / 2) from the nearer end of the spectrum
-cdef double WORTH_WARPING = 0.55
+cdef double WORTH_WARPING = 0.8
 cdef double CROWDED = 0.2  # below this the plain descent seldom finds the modes, and goes second
-cdef double LAGS_AT_CENTRE_ONE = 32  # K grows as the centre falls
+cdef double LAGS_AT_CENTRE_ONE = 48  # K grows as the centre falls
 # The centre is taken for this much nearer the middle, since weak modes tend to lie beyond the strong ones.
 cdef double HEADROOM = 1.5
+cdef double MORE_HEADROOM = 4  # for a second try
 # V has too few digits to steer by if its rounding comes to this many nats.
 cdef double COARSE = 0.01
 # With a prediction error this small the covariances are a floor and some lines, whose power the plain fit keeps.
@@ -83,7 +86,7 @@ cdef void reserve_refiner(
     LagRule rule,
     Py_ssize_t length,
 ) noexcept nogil:
-    cdef Py_ssize_t warped_order = WARPED_LAGS + 2 * (nc + max(na, nc))
+    cdef Py_ssize_t warped_order = WARPED_LAGS + 4 * nc + 2 * max(na, nc)
     cdef Py_ssize_t max_order = max(deepest_order, warped_order)
     refiner.na = na
     refiner.nc = nc
@@ -147,16 +150,17 @@ cdef bint search(Refiner* refiner) noexcept nogil:
         resume_first_try(refiner)
         if is_settled(refiner) and later_lags_are_idle(refiner):
             return True
-    if crowding < WORTH_WARPING:
-        challenge_warped(refiner, centre * HEADROOM if centre < 1 else centre / HEADROOM)
-    elif start_from_variates(&refiner.canonical, refiner.rival.ma, process, max(refiner.na - refiner.nc, 0)):
-        challenge(refiner)
+    challenge_by_variates(refiner, centre, HEADROOM)
+    if HEADROOM * crowding < WORTH_WARPING and refiner.window.nobs >= VERY_LONG_WINDOW:
+        if not fits(refiner, FIT_DEVIATIONS):
+            challenge_by_variates(refiner, centre, MORE_HEADROOM)
     if crowding <= CROWDED and not is_settled(refiner):
         resume_first_try(refiner)
     return is_settled(refiner)
 
 
 cdef void try_other_starts(Refiner* refiner) noexcept nogil:
+    cdef bint fitting = fits(refiner, FIT_DEVIATIONS)
     cdef double* ma
     cdef int end
     if refiner.best.rounding == INFINITY:
@@ -165,7 +169,7 @@ cdef void try_other_starts(Refiner* refiner) noexcept nogil:
         evaluate(&refiner.descent.merit, &refiner.rival)
         if not lacks_digits(refiner, &refiner.rival):
             challenge(refiner)
-    if not refiner.best.sharp and (fits(refiner, FIT_DEVIATIONS) or refiner.window.nobs >= LONG_WINDOW):
+    if not refiner.best.sharp and (refiner.nc < MANY_ZEROS if fitting else refiner.window.nobs >= LONG_WINDOW):
         for end in range(-1, 2, 2):
             ma = refiner.rival.ma
             set_to_one(ma, refiner.nc)
@@ -186,6 +190,14 @@ cdef void challenge(Refiner* refiner) noexcept nogil:
     descend(&refiner.descent, &refiner.rival, FINE_GAIN, &refiner.best)
     refiner.rival.sharp = is_sharp(refiner, &refiner.rival)
     keep_the_better(refiner)
+
+
+cdef void challenge_by_variates(Refiner* refiner, double centre, double headroom) noexcept nogil:
+    cdef const Process* process = &refiner.target.process
+    if headroom * min(centre, 1 / centre) < WORTH_WARPING:
+        challenge_warped(refiner, centre * headroom if centre < 1 else centre / headroom)
+    elif start_from_variates(&refiner.canonical, refiner.rival.ma, process, max(refiner.na - refiner.nc, 0)):
+        challenge(refiner)
 
 
 cdef void challenge_warped(Refiner* refiner, double centre) noexcept nogil:

@@ -25,7 +25,7 @@ cdef void reserve_stream(
     stream.evicted = take(arena, channels)
     reserve_estimator(&stream.estimator, arena, settings)
     # A taper moves with the window, so no product can be used twice.
-    shape_tree(&stream.shape, stream.window if settings.taper == NULL else 0, stream.estimator.max_lag + 1)
+    shape_tree(&stream.shape, stream.window if settings.taper == NULL else 0, stream.estimator.sliding_lag + 1)
     stream.rings = take(arena, <long long>channels * 2 * stream.window)
     stream.trees = take(arena, <long long>channels * stream.shape.size)
     stream.restarts = 0
