@@ -95,7 +95,7 @@ def select_order(
             estimate = fit_whole(signal, options._replace(order=(na, nc))) if na + nc else best
             scores[na, nc] = penalty - 2 * estimate.log_likelihood(signal)
             if scores[na, nc] < lowest:
-                best, lowest = estimate, scores[na, nc]
+                best, lowest = estimate, float(scores[na, nc])
     return OrderSelection(best.order, best, scores)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
 from sigstab._polynomial.counting import stable_rows
-from sigstab._polynomial.rows import mirror_zeros
+from sigstab._polynomial.rows import count_rows, mirror_zeros
 
 _ROUNDS = 4
 # Shaping costs the cube of the degree.
@@ -26,7 +26,8 @@ def mirror_in_place(a: FloatArray, radius: float) -> bool:
     for _ in range(_ROUNDS):
         with np.errstate(all="ignore"):
             nearest, rest, zeros = mirror_zeros(result / result[0])
-            shaped = 1 < np.count_nonzero(nearest) <= len(nearest) <= _MAX_SHAPED_DEGREE + 1
+            is_tight = np.isfinite(nearest).all() and count_rows(nearest[None], 1.0)[0] != 0
+            shaped = is_tight and len(nearest) <= _MAX_SHAPED_DEGREE + 1
             result = result[0] * (
                 _round_for_response(nearest, np.array(rest), np.array(zeros)) if shaped else nearest
             )
@@ -50,7 +51,8 @@ def _round_for_response(nearest: FloatArray, rest: FloatArray, upper: NDArray[np
     free = free[np.argsort(np.abs(nearest[free]), kind="stable")]
     ulps = np.spacing(np.abs(nearest[free]))
     effects = np.exp((levels.min() - levels)[:, None] + 1j * np.outer(angles, free)) * (ulps / ulps[-1])
-    triangle = np.linalg.qr(np.vstack([effects.real, effects.imag, _RIDGE * np.eye(len(free))]), "r")
+    basis = np.vstack([effects.real, effects.imag, _RIDGE * np.eye(len(free))])
+    triangle = np.asarray(np.linalg.qr(basis, "r"))
     wanted, moves = rest[free] / ulps, np.zeros(len(free))
     for j in reversed(range(len(free))):
         moves[j] = np.round(triangle[j] @ (wanted - moves) / triangle[j, j])

@@ -100,7 +100,7 @@ def mend_rows(cnp.ndarray rows, int method, double radius, bint single, dict con
 
 
 def mirror_zeros(cnp.ndarray monic):
-    """It with outside zeros mirrored, unproven; what rounding left out; its old zeros on or above the axis."""
+    """Its mirrored form, unproven; what rounding left out of that; its zeros on or above the axis."""
     cdef cnp.ndarray mirrored = monic.copy()
     cdef double* a = doubles(mirrored)
     cdef Py_ssize_t i, n = len(monic) - 1

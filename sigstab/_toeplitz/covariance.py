@@ -74,30 +74,20 @@ def autocovariance(
     return np.reshape(each, (*signal.shape[1:], maxlag + 1))
 
 
-@np.errstate(under="ignore", over="ignore")
 def _of_channel(
     x: FloatArray, maxlag: int, unbiased: bool, demean: bool, taper: FloatArray | None
 ) -> FloatArray:
-    products, unit, has_gaps = rows.lag_sums(np.ascontiguousarray(x), maxlag, demean, taper)
-    if taper is None and not has_gaps and not unbiased and unit == 1:
-        return products / len(x)
-    weights = 1.0 if taper is None else taper / np.abs(taper).max()
-    full = (
-        len(x) - np.arange(maxlag + 1.0) if taper is None else rows.pair_weights(np.asarray(weights), maxlag)
-    )
-    if has_gaps:
+    filled, has_gaps = rows.covariances(np.ascontiguousarray(x), maxlag, unbiased, demean, taper)
+    if not has_gaps:
+        return filled
+    with np.errstate(all="ignore"):
+        weights = np.ones(len(x)) if taper is None else taper / np.abs(taper).max()
+        full = len(x) - np.arange(maxlag + 1.0) if taper is None else rows.pair_weights(weights, maxlag)
         pairs = rows.pair_weights(weights * (np.abs(x) <= LARGEST_SAMPLE), maxlag)
-        r = _ratio(products, pairs)
+        r = np.where(pairs == 0, 0, filled * (full / pairs))
         if not unbiased and r[0] > 0:
-            r = _made_definite(r * full / full[0], products / pairs[0])
-        r[(pairs == 0) & (full != 0)] = np.nan
-    else:
-        r = _ratio(products, full) if unbiased else products / full[0]
-    return r * unit * unit
-
-
-def _ratio(products: FloatArray, pairs: FloatArray) -> FloatArray:
-    return np.divide(products, pairs, out=np.zeros_like(products), where=pairs != 0)
+            r = _made_definite(r, filled * (full[0] / pairs[0]))
+    return np.where((pairs == 0) & (full != 0), np.nan, r)
 
 
 def _made_definite(r: FloatArray, safe: FloatArray) -> FloatArray:

@@ -29,8 +29,8 @@ cdef enum:
 cdef double SUSPECT_GROWTH = 1e11
 
 
-def lag_sums(cnp.ndarray x, Py_ssize_t max_lag, bint demean, cnp.ndarray taper):
-    """The lag sums of y = taper (x - mean) / unit, with 0 in the gaps; the unit; whether there are gaps."""
+def covariances(cnp.ndarray x, Py_ssize_t max_lag, bint unbiased, bint demean, cnp.ndarray taper):
+    """Those of one contiguous channel, with any gaps filled by its mean; and whether there were gaps."""
     cdef Span span = Span(doubles(x), 0, len(x), NULL, NULL)
     cdef const double* weights = NULL if taper is None else doubles(taper)
     cdef Arena arena = empty_arena()
@@ -41,9 +41,19 @@ def lag_sums(cnp.ndarray x, Py_ssize_t max_lag, bint demean, cnp.ndarray taper):
         reserve_window(&window, &arena, span.length, 0, demean, 0, weights)
         load_window(&window, &span, 0)
     if taper is None and window.unit == 1 and not has_gaps(&window):
-        return sum_products(span.x, span.length, window.mean, max_lag + 1), 1.0, False
-    need_samples(&window)
-    return sum_products(window.samples, span.length, 0, max_lag + 1), window.unit, has_gaps(&window)
+        result = sum_products(span.x, span.length, window.mean, max_lag + 1)
+    else:
+        need_samples(&window)
+        result = sum_products(window.samples, span.length, 0, max_lag + 1)
+    tapered = None if taper is None else sum_products(window.taper, span.length, 0, max_lag * unbiased + 1)
+    cdef const double* pairs = NULL if taper is None else doubles(tapered)
+    cdef double* r = doubles(result)
+    cdef double divisor
+    cdef Py_ssize_t k
+    for k in range(max_lag + 1):
+        divisor = span.length - k * unbiased if pairs == NULL else pairs[k * unbiased]
+        r[k] = r[k] / divisor * window.unit * window.unit if divisor != 0 else 0
+    return result, has_gaps(&window)
 
 
 def pair_weights(cnp.ndarray weights, Py_ssize_t max_lag):

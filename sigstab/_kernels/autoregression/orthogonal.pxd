@@ -6,7 +6,9 @@ from libc.math cimport copysign, sqrt
 from sigstab._kernels.core.vector cimport vec
 
 
-cdef inline void absorb_rows(double* triangle, double* block, Py_ssize_t rows, Py_ssize_t size) noexcept nogil:
+cdef inline void absorb_rows(
+    double* triangle, double* block, Py_ssize_t rows, Py_ssize_t size
+) noexcept nogil:
     """The triangle is size by size and row-major. The block is `size` columns of `rows`, and is destroyed."""
     cdef Py_ssize_t j, k
     cdef double* top
