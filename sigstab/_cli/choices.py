@@ -73,7 +73,8 @@ def track_settings(arguments: Namespace, samples: Samples) -> Settings:
             remarks.append(f"the order is AICc's on {count(len(tried), 'window')}")
             if is_at_ceiling(order, highest):
                 remarks.append(
-                    f"it is at the search's ceiling, {highest[0]},{highest[1]}, so a higher one may fit better"
+                    f"it is at the search's ceiling, {highest[0]},{highest[1]}, "
+                    "so a higher one may fit better"
                 )
         flags.insert(0, f"--order {order[0]},{order[1]}")
     return Settings(order, window, "; ".join([f"chose {' '.join(flags)}", *remarks]))

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -15,8 +16,9 @@ from sigstab._messages import UserError, printable, quoted, require, warn
 from sigstab._readers.recording import Recording
 
 if TYPE_CHECKING:
-    from matplotlib.cm import ScalarMappable
+    from matplotlib.collections import Collection
     from matplotlib.figure import Figure
+    from matplotlib.image import AxesImage
 
 MOST_PANELS = 64
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -114,13 +116,15 @@ class Spectrogram:
             ax.set_ylabel("" if i % across else _frequency_label(self._recording))
         if panels > 1:
             figure.suptitle(_title(self._recording, None, track), parse_math=False, usetex=False)
-        if images := [image for ax in axes for image in (*ax.images, *ax.collections)]:
+        images: list[AxesImage | Collection] = [image for ax in axes for image in ax.images]
+        images += [mesh for ax in axes for mesh in ax.collections]
+        if images:
             _share_colors(images)
             figure.colorbar(images[0], ax=axes, label=_density_label(self._recording), aspect=20 * down**0.7)
         _save(figure, file, extension)
 
 
-def _share_colors(images: list["ScalarMappable"]) -> None:
+def _share_colors(images: Sequence["AxesImage | Collection"]) -> None:
     """One scale for all, which reaches far enough down that the faintest channel is not black."""
     bottoms, tops = np.transpose([image.get_clim() for image in images])
     bottom = max(bottoms.min(), min(tops.max() - _DYNAMIC_RANGE, tops.min() - _LEAST_RANGE))

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
+from matplotlib.collections import QuadMesh
+from matplotlib.image import AxesImage
 
 from sigstab._checks import FloatArray, as_flag, as_integer, as_positive
 from sigstab._model.arrays import batches
@@ -96,7 +97,7 @@ def spectrogram(
     bottom, top = color_limits(levels, dynamic_range)
     levels = levels.clip(top - dynamic_range, top)
     colors: dict[str, Any] = {"cmap": cmap, "vmin": bottom, "vmax": top}
-    image: ScalarMappable
+    image: QuadMesh | AxesImage
     if log_frequency:
         image = ax.pcolormesh(
             np.linspace(start, stop, len(density) + 1), edges, levels, rasterized=True, **colors

@@ -22,7 +22,8 @@ def read_audio(source: Source, options: ReadOptions) -> Recording:
     header = wav.peek_header(source)
     if header and header.sample:
         is_deep = header.sample.kind == "s" and header.sample.size > 4
-        if is_deep or source.size is None or source.size > header.offset + header.size + 1:
+        goes_on = source.size is None or source.size > header.offset + header.size + 1
+        if is_deep or goes_on or source.is_unpacked:
             blocks = decode_frames(wav.sample_bytes(source, header), header.sample, header.channels)
             recording = numbered_recording(source, header.channels, blocks, options, float(header.fs))
             recording.format = (

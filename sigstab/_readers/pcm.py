@@ -21,7 +21,8 @@ class SampleFormat(NamedTuple):
         if self.kind == "f":
             return as_reals(np.frombuffer(data, f"{self.order}f{self.size}"), "samples")
         if self.kind == "s" and self.size in (1, 2, 4):
-            return np.frombuffer(data, f"{self.order}i{self.size}") * 2.0 ** (1 - 8 * self.size)
+            counts = np.frombuffer(data, f"{self.order}i{self.size}")
+            return counts.astype(np.float64) / (1 << (8 * self.size - 1))
         digits = np.frombuffer(data, np.uint8).reshape(-1, self.size)
         words = np.zeros((len(digits), 8), np.uint8)
         words[:, : self.size] = digits if self.order == ">" else digits[:, ::-1]

@@ -26,7 +26,7 @@ class Source:
         self.fraction_read: Callable[[], float] = lambda: self._file.tell() / self.size if self.size else 0.0
         self._file = file
         self._ahead = b""
-        self._is_unpacked = False
+        self.is_unpacked = False
         if not self.live:
             start = file.tell()
             self.size = file.seek(0, os.SEEK_END)
@@ -65,16 +65,16 @@ class Source:
         inner = Source(file, self.name, self.cleanup, self.path)
         inner.suffix = PurePath(PurePath(self.name).stem).suffix.lower() or self.suffix
         inner.live, inner.size, inner.fraction_read = self.live, size, self.fraction_read
-        inner._is_unpacked = True
+        inner.is_unpacked = True
         return inner
 
     def as_file(self) -> io.BufferedIOBase:
         """The rest of the input as a seekable file. A pipe is first copied to disk, to its end."""
-        if self.live or self._is_unpacked:
+        if self.live or self.is_unpacked:
             copy = self.cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             copy.writelines(self.chunks())
             self._file, self.size = cast(io.BufferedIOBase, copy), copy.tell()
-            self.live = self._is_unpacked = False
+            self.live = self.is_unpacked = False
             self.fraction_read = lambda: copy.tell() / (self.size or 1)
             copy.seek(0)
         else:
@@ -84,7 +84,7 @@ class Source:
 
     def as_path(self) -> str:
         """The whole input under a name that another process can open; a copy, if it has none."""
-        if self.path and not (self.live or self._is_unpacked):
+        if self.path and not (self.live or self.is_unpacked):
             path = os.path.realpath(self.path)
             if os.path.isfile(path):
                 return path

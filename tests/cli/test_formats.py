@@ -229,6 +229,8 @@ def test_tdms_scales_groups_and_unequal_lengths(saved):
     result = read(saved(writing.tdms([("one", "v", A, scale), ("two", "v", B[:400], scale)])))
     assert_array_equal(result.samples.T, [A / 2, np.r_[B[:400] / 2, [np.nan] * 200]])
     assert (result.channels, result.fs) == (["one/v", "two/v"], 2)
+    unknown = writing.tdms([("g", "v", A, scale | {"NI_Scale[0]_Scale_Type": "Novel"})])
+    assert "read unscaled" in read(saved(unknown)).warnings[0]
 
 
 @pytest.mark.parametrize("kind", ["ASCII", "BINARY"])

@@ -31,6 +31,8 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         yield choice.contents("miniSEED", "channels", int(length))
         channels = [_pieces(stream, s, at) for at, s in zip(places, choice.signals, strict=True)]
         yield from in_step(channels, int(length))
+        for at, signal in zip(places, choice.signals, strict=True):
+            _warn_of_overlaps(signal, at)
 
 
 def _list_signals(file: StoredFile, stream: BinaryIO) -> list[Signal]:
@@ -70,9 +72,6 @@ def _place(signal: Signal, origin: int) -> NDArray[np.float64]:
 
 
 def _pieces(stream: BinaryIO, signal: Signal, places: NDArray[np.float64]) -> Iterator[NDArray[Any]]:
-    ends = np.maximum.accumulate(places + signal.handle["samples"])
-    if repeated := int(np.minimum(ends[:-1] - places[1:], signal.handle["samples"][1:]).clip(0).sum()):
-        warn(f"records of {quoted(signal.name)} overlap; {count(repeated, 'sample')} left out")
     position = 0
     for place, (_, _, offset, size) in zip(map(int, places), signal.handle, strict=True):
         if place > position:
@@ -86,3 +85,9 @@ def _pieces(stream: BinaryIO, signal: Signal, places: NDArray[np.float64]) -> It
         samples = np.array(record.np_datasamples[position - place :], dtype=np.float64)
         position += len(samples)
         yield samples
+
+
+def _warn_of_overlaps(signal: Signal, places: NDArray[np.float64]) -> None:
+    ends = np.maximum.accumulate(places + signal.handle["samples"])
+    if repeated := int(np.minimum(ends[:-1] - places[1:], signal.handle["samples"][1:]).clip(0).sum()):
+        warn(f"records of {quoted(signal.name)} overlap; {count(repeated, 'sample')} left out")

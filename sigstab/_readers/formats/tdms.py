@@ -16,9 +16,9 @@ from sigstab._readers.recording import ReadOptions
 def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
     # Given a path, npTDMS would trust an index file beside it, which may be stale.
     with open(file.paths[0], "rb") as stream, _complaints() as complaints, TdmsFile.open(stream) as tdms:
-        if tdms.file_status.incomplete_final_segment or any("incomplete" in text for text in complaints):
-            cut_short(file.name, "its last segment is incomplete", file.piped)
-            complaints.clear()
+        is_broken = any(text.startswith(("Last segment", "Data size")) for text in complaints)
+        if is_broken or tdms.file_status.incomplete_final_segment:
+            cut_short(file.name, "a segment is incomplete", file.piped)
         channels = [channel for group in tdms.groups() for channel in group.channels() if len(channel)]
         is_one_group = len({channel.group_name for channel in channels}) == 1
         signals = share_rates([_describe(channel, is_one_group) for channel in channels])
@@ -28,7 +28,8 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         length = max(len(signal.handle) for signal in choice.signals)
         check_expansion(file.name, file.size, 8 * length * len(choice.signals))
         for text in dict.fromkeys(complaints):
-            warn(f"{file.name}: {text}")
+            if text.startswith("Unsupported scale"):
+                warn(f"{file.name} has a channel that is read unscaled: {text[:100]}")
         yield choice.contents("TDMS", "columns", length)._replace(rate_origin="'wf_increment' in the file")
         yield from in_step([(chunk[:] for chunk in s.handle.data_chunks()) for s in choice.signals], length)
 
