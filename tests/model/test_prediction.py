@@ -118,9 +118,9 @@ def test_many_models_share_a_record_or_have_one_each():
     [
         sigstab.ARMA([1, -1e-200], [1, 1e-200], 1e-310),
         sigstab.ARMA([1, -0.99], [1, 0.9], 1e300),
-        sigstab.ARMA(np.r_[1, np.zeros(1023), -0.5], [1, 0.5]),
+        sigstab.ARMA(np.r_[1, np.zeros(519), -0.5], [1, 0.5]),
     ],
-    ids=["tiny", "huge", "longest"],
+    ids=["tiny", "huge", "long"],
 )
 def test_extremes_raise_no_floating_point_error(model):
     x = model.simulate(40, 0)

@@ -198,9 +198,8 @@ cdef double variance_across(
     clear(taps, size + 1)
     for k in range(2 * band.reach, next_weight - 1, -1):
         weight = across[0] * band.real[k] + across[1] * band.imaginary[k] if k >= 0 else 0
-        shock = weight + dot(f.input, taps, size)
+        shock = step_back(f, taps, weight)
         variance += shock * shock
-        step_back(f, taps, weight)
     variance += variance_along(&f.predictor, taps)
     for i in range(2):
         variance += 2 * across[i] * dot(taps, z.with_state[i], size)

@@ -152,9 +152,8 @@ cdef int predict_next(
     for k in range(out.steps):
         out.means[k * out.stride] = record.mean + dot(taps, p.state, p.size)
         out.errors[k * out.stride] = sigma * sqrt(from_shocks + variance_along(p, taps))
-        response = dot(taps, f.input, p.size)
+        response = step_back(f, taps, 0)
         from_shocks += response * response
-        step_back(f, taps, 0)
         if k % 64 == 63:
             count_work(f, 64, work.spent)
     return 1

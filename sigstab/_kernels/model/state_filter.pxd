@@ -102,18 +102,25 @@ cdef inline void step_forward(const StateFilter* f, double* state, double shock)
         state[i] += f.input[i] * shock
 
 
-cdef inline void step_back(const StateFilter* f, double* taps, double weight) noexcept nogil:
-    """taps <- F' taps + h weight; it has size + 1 entries, and the last is 0."""
+cdef inline double step_back(const StateFilter* f, double* taps, double weight) noexcept nogil:
+    """taps <- F' taps + h weight; it has size + 1 entries, and the last is 0.
+
+    Returns weight + b . taps, of the taps before the step: what the shock at this sample adds.
+    """
     cdef const double* ar = f.predictor.ar
     cdef Py_ssize_t i, size = f.predictor.size
-    cdef double first
+    cdef double first, shock = 0
     if f.in_ladder:
+        shock = short_dot(f.input, taps, size)
         pull_back(&f.predictor.ladder, taps, taps)
         for i in range(size):
             taps[i] += f.output[i] * weight
-        return
+        return weight + shock
+    for i in range(f.predictor.nc):
+        shock += f.predictor.ma[i + 1] * taps[i]
     first = weight - ar[size] * taps[size - 1]
     for i in range(size - 1, 0, -1):
         taps[i] = taps[i - 1]
         first -= ar[i] * taps[i]
     taps[0] = first
+    return first + shock
