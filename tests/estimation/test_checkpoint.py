@@ -69,7 +69,27 @@ def test_the_stored_sample_of_format_1_opens():
     assert_array_equal(stored.latest.end, [130, 130])
     assert_array_equal(stored.latest.nobs, [100, np.isfinite(X[30:130, 1]).sum()])
     assert_allclose(stored.latest.ar[0], [1.0, -1.3052494029111028, 0.6089949029704456], rtol=0, atol=1e-12)
-    assert_allclose(stored.process(X[145:]).ar, fresh.process(X[145:]).ar, atol=1e-9)
+    assert_array_equal(stored.samples, X[45:145])
+    assert np.isfinite(stored.whiten(X[145:150])[:, 0]).all()
+    assert_allclose(stored.process(X[150:]).ar, fresh.process(X[145:]).ar, atol=1e-9)
+
+
+def test_the_stored_sample_of_format_2_opens():
+    """It has whitened weekly CO2, silence and two slow modes, and holds a filter in each basis."""
+    stored = pickle.loads((signals.DATA / "stream_v2.pickle").read_bytes())
+    assert (stored.order, stored.window, stored.hop, stored.fs, stored.samples_seen) == (
+        (4, 4),
+        400,
+        110,
+        2,
+        540,
+    )
+    assert_array_equal(stored.samples[:, 0], signals.series("co2_weekly_gaps")[140:540])
+    assert_array_equal(stored.latest.misfit, [5.320342930712302, np.nan, 0.9636385534739779])
+    assert (stored.latest.ar[2, 1], stored.latest.nobs.tolist()) == (-3.9304544364685947, [366, 400, 400])
+    # From reference.kalman on the stored models' whole windows; the stored samples alone give 2.4550.
+    assert_allclose(stored.whiten([[324, 0, 0]])[0], [2.4556967944224084, np.nan, -9.374001975244846], 1e-9)
+    assert_valid(stored.process(np.random.default_rng(0).standard_normal((100, 3))))
 
 
 def test_a_newer_state_is_refused():

@@ -57,6 +57,14 @@ def test_format_1_still_opens():
     assert_identical(sigstab.load(io.BytesIO(saved(joined))), joined)
 
 
+def test_format_2_still_opens():
+    track = sigstab.load(signals.DATA / "estimate_v2.npz")
+    assert_identical(pickle.loads((signals.DATA / "estimate_v2.pickle").read_bytes()), track)
+    assert (track.shape, track.order, track.fs, track.window) == ((3, 2), (2, 1), 52, 100)
+    assert track.ar[2, 1].tolist() == [1.0, -1.5288483217225484, 0.8292813606507146]
+    assert track.misfit[2].tolist() == [0.8609879169228641, 5.626688920565127]
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
