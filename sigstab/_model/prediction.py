@@ -65,7 +65,7 @@ def ljung_box(model: Fields, x: ArrayLike, lags: int | None) -> FloatArray:
     if lags is not None:
         each = np.full(model._sigma2.size, lags)
     elif fitted:
-        radii = np.hstack([abs(roots(as_rows(model.ar))), abs(roots(as_rows(model.ma)))])
+        radii: FloatArray = np.abs(np.hstack([roots(as_rows(model.ar)), roots(as_rows(model.ma))]))
         each = whiteness.default_lags(radii, len(records))
     else:
         each = whiteness.default_lags(np.empty((model._sigma2.size, 0)), len(records))

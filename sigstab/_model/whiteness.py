@@ -29,13 +29,13 @@ def default_lags(radii: FloatArray, samples: int) -> IntArray:
     """
     fitted = radii.shape[1]
     most = max(samples // 5, 1)
-    extra = np.full(len(radii), min(20, most))
+    extra: IntArray = np.full(len(radii), min(20, most))
     while True:
         with np.errstate(under="ignore"):
             excess = np.sum(np.minimum(radii, 1) ** (2 * (fitted + extra[:, None])), axis=1)
         short = (excess > 0.02 * np.sqrt(2 * extra)) & (extra < most)
         if not short.any():
-            return np.minimum(fitted + extra, samples - 1)
+            return (fitted + extra).clip(max=samples - 1)
         extra[short] = np.minimum(extra[short] * 5 // 4, most)
 
 
