@@ -9,7 +9,7 @@ import numpy as np
 
 import sigstab
 from suite.measures import errors_over_bound
-from suite.processes import ALL_POLE, PAPER
+from suite.processes import ALL_POLE, MODAL, PAPER
 
 LENGTHS = (256, 2000)
 ARMA_METHODS = ("refined", "ml", "three-step", "yule-walker")
@@ -26,11 +26,11 @@ def cell(process, records, method):
     return f"{figure(errors.mean())} ({figure(np.median(errors))})"
 
 
-def print_table(processes, methods, trials):
+def print_table(processes, methods, trials, lengths=LENGTHS):
     print("\n| Process | Samples | " + " | ".join(f'`"{method}"`' for method in methods) + " |")
     print("|---|" + "--:|" * (len(methods) + 1))
     for name, process in processes.items():
-        for samples in LENGTHS:
+        for samples in lengths:
             records = process.simulate(samples, trials)
             cells = " | ".join(cell(process, records, method) for method in methods)
             print("| {}, ARMA({},{})".format(name, *process.order), f"| {samples:,} | {cells} |", flush=True)
@@ -48,6 +48,7 @@ def main():
         "An efficient method has a mean of 1."
     )
     print_table(PAPER, ARMA_METHODS, trials)
+    print_table({"three modes in noise": MODAL}, ARMA_METHODS, trials, (2000, 10_000))
     print_table({"poles of example 3": ALL_POLE}, AR_METHODS, trials)
 
 

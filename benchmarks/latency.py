@@ -1,4 +1,4 @@
-"""The time of the push that completes an estimate, on real speech, and the cost of a process call."""
+"""The time of the push that completes an estimate, and the cost of a process call."""
 
 import argparse
 import gc
@@ -10,15 +10,20 @@ import sigstab
 from comparison.timing import duration
 from suite import processes
 
-SPEECH_SETTINGS = [
-    ("refined", (10, 4)),
-    ("three-step", (10, 4)),
-    ("burg", 16),
-]
+
+def loops():
+    """Name, samples, order, window, hop and method of each."""
+    speech = processes.speech()
+    rhythms = processes.modes_in_noise((6 / 250, 10 / 250), 0.07, 0.1).simulate(60_000)
+    building = processes.modes_in_noise((0.04, 0.11, 0.17, 0.22, 0.26), 0.015, 0.1).simulate(105_000)
+    yield "Speech", speech, (10, 4), 512, 8, "refined"
+    yield "Speech", speech, (10, 4), 512, 8, "three-step"
+    yield "Speech", speech, 16, 512, 8, "burg"
+    yield "EEG rhythms", rhythms, (12, 4), 500, 25, "refined"
+    yield "Building", building, (10, 10), 5000, 100, "refined"
 
 
-def push_seconds(samples, order, method):
-    stream = sigstab.SlidingARMA(order, 512, 8, method=method)
+def push_seconds(samples, stream):
     push, clock, times = stream.push, time.perf_counter, []
     for sample in samples:
         start = clock()
@@ -28,16 +33,14 @@ def push_seconds(samples, order, method):
 
 
 def report_pushes(passes):
-    samples = processes.speech().tolist()
-    print("| Method | Order | Times | Median | 99.9th percentile | Worst | 99.9th / median |")
-    print("|---|---|---|---|---|---|---|")
-    for method, order in SPEECH_SETTINGS:
-        times = np.array([push_seconds(samples, order, method) for _ in range(passes)])
+    print("| Signal | Method | Order | Window | Median | 99.9th percentile | Worst | Worst, as timed |")
+    print("|---|---|---|--:|--:|--:|--:|--:|")
+    for name, x, order, window, hop, method in loops():
+        streams = (sigstab.SlidingARMA(order, window, hop, method=method) for _ in range(passes))
+        times = np.array([push_seconds(x.tolist(), stream) for stream in streams])
         # A window's best time is the work itself; the rest is the system taking the processor away.
-        for name, chosen in (("as timed", times), (f"best of {passes}", times.min(axis=0))):
-            median, tail, worst = np.quantile(chosen, [0.5, 0.999, 1])
-            figures = " | ".join(map(duration, (median, tail, worst)))
-            print(f"| {method} | {order} | {name} | {figures} | {tail / median:.1f} |")
+        figures = [*np.quantile(times.min(axis=0), [0.5, 0.999, 1]), times.max()]
+        print(f"| {name} | {method} | {order} | {window:,} | {' | '.join(map(duration, figures))} |")
 
 
 def report_process(passes):

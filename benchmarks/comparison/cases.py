@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from suite.measures import error_over_bound, has_stable_poles, likelihood
-from suite.processes import PAPER, Process, speech
+from suite.measures import error_over_bound, has_stable_poles, likelihood, pole_error
+from suite.processes import MODAL, PAPER, Process, speech
 
 
 class Model(NamedTuple):
@@ -41,6 +41,11 @@ class Case:
     hop: int
     count: int
     truth: Process | None = None
+    by_poles: bool = False
+
+    @property
+    def kind(self):
+        return "modes" if self.by_poles else "ARMA" if self.order[1] else "AR"
 
     @property
     def title(self):
@@ -49,6 +54,8 @@ class Case:
 
     @property
     def measure(self):
+        if self.by_poles:
+            return "Error of the worst pole / its decay rate"
         if self.truth:
             return "Log-spectrum error / Cramér-Rao bound"
         return "Log-likelihood lost to the best fit (nats)"
@@ -87,6 +94,8 @@ class Case:
     def _error(self, model, frame, power):
         if not _is_finite(model) or not has_stable_poles(model.ar):
             return np.inf
+        if self.by_poles:
+            return pole_error(model.ar, self.truth)
         if not self.truth:
             return -likelihood(frame, model.ar, model.ma)[0]
         sigma2 = likelihood(frame, model.ar, model.ma)[1] if model.sigma2 is None else model.sigma2
@@ -102,5 +111,6 @@ def cases(quick):
     for name in ("example 1", "example 3"):
         process = PAPER[name]
         yield Case(name.capitalize(), process.simulate(2**16), process.order, 1024, 64, simulated, process)
+    yield Case("Three modes", MODAL.simulate(2**17), MODAL.order, 4096, 1024, spoken, MODAL, by_poles=True)
     yield Case("Speech", speech(), (10, 4), 512, 128, spoken)
     yield Case("Speech", speech(), (16, 0), 1024, 64, simulated)

@@ -27,14 +27,14 @@ class Contender:
     package: str
     method: str
     run: Callable[[Case], Run]
-    models: tuple[str, ...] = ("ARMA",)
+    kinds: tuple[str, ...] = ("ARMA", "modes")
 
     @property
     def name(self):
         return f"{self.package} {self.method}"
 
     def enters(self, case):
-        return ("ARMA" if case.order[1] else "AR") in self.models
+        return case.kind in self.kinds
 
     def version(self):
         """None if the package is not installed."""
@@ -124,14 +124,14 @@ def _sigstab_stream(case, **options):
     return Run(seconds, [Model(*row) for row in rows])
 
 
-_BOTH, _AR = ("ARMA", "AR"), ("AR",)
+_ALL, _AR = ("ARMA", "modes", "AR"), ("AR",)
 
 # The first is the one that the others' times are divided by.
 CONTENDERS = (
-    Contender("sigstab", "stream", _sigstab_stream, _BOTH),
+    Contender("sigstab", "stream", _sigstab_stream, _ALL),
     Contender("sigstab", "stream, three-step", partial(_sigstab_stream, method="three-step", nz=10)),
-    Contender("sigstab", "fit", each_frame(_sigstab_fit), _BOTH),
-    Contender("sigstab", "fit, exact ML", each_frame(_sigstab_fit, method="ml"), _BOTH),
+    Contender("sigstab", "fit", each_frame(_sigstab_fit), _ALL),
+    Contender("sigstab", "fit, exact ML", each_frame(_sigstab_fit, method="ml"), _ALL),
     Contender("rustima", "exact ML", each_frame(peers.rustima_ml)),
     Contender("pmdarima-rs", "exact ML", each_frame(peers.pmdarima_ml)),
     Contender("statsforecast", "exact ML", each_frame(peers.statsforecast_arima, method="CSS-ML")),
@@ -145,8 +145,9 @@ CONTENDERS = (
         each_frame(peers.statsmodels_hannan_rissanen, unbiased=False),
     ),
     Contender("spectrum", "modified Yule-Walker", each_frame(peers.spectrum_arma)),
-    Contender("river", "gradient", online(peers.river_online, learner="gradient"), _BOTH),
-    Contender("river", "least squares", online(peers.river_online, learner="least squares"), _BOTH),
+    Contender("pyOMA-2", "SSI-cov", each_frame(peers.pyoma_subspace), ("modes",)),
+    Contender("river", "gradient", online(peers.river_online, learner="gradient"), ("ARMA", "AR")),
+    Contender("river", "least squares", online(peers.river_online, learner="least squares"), ("ARMA", "AR")),
     Contender("librosa", "Burg", each_frame(peers.librosa_burg), _AR),
     Contender("statsmodels", "Burg", each_frame(peers.statsmodels_burg), _AR),
     Contender("spectrum", "Burg", each_frame(peers.spectrum_burg), _AR),

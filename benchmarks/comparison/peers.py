@@ -4,6 +4,9 @@ Each function imports its peer and returns the call to time. No peer estimates a
 and those that can take the noise variance out of the search do.
 """
 
+import logging
+from functools import partial
+
 import numpy as np
 
 from .cases import Model
@@ -92,6 +95,21 @@ def spectrum_burg(na, nc):
     def fit(y):
         a, sigma2, _ = arburg(y, na)
         return Model(np.append(1, a.real), np.ones(1), sigma2)
+
+    return fit
+
+
+def pyoma_subspace(na, nc, block_rows=80):
+    """Covariance-driven subspace identification at the one true order. Fewer rows lose modes."""
+    from pyoma2.functions import ssi
+
+    logging.getLogger("pyoma2").setLevel(logging.WARNING)
+    ssi.trange = partial(ssi.trange, disable=True)
+
+    def fit(y):
+        hankel, _ = ssi.build_hank(y[None], y[None], block_rows, "cov")
+        transition = ssi.SSI_fast(hankel, block_rows, na, step=na)[1][-1]
+        return Model(np.poly(transition).real, np.ones(1))
 
     return fit
 

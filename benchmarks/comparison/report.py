@@ -59,10 +59,11 @@ def print_scores(scores):
 def draw(results, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(15, 9), layout="constrained")
+    figure = Figure(figsize=(18, 9), layout="constrained")
     contenders = dict.fromkeys(contender for _, scores in results for contender in scores)
     styles = _styles(contenders)
-    for ax, (case, scores) in zip(figure.subplots(2, 2).flat, results, strict=True):
+    *axes, key = figure.subplots(2, 3).flat
+    for ax, (case, scores) in zip(axes, results, strict=True):
         for contender, score in scores.items():
             if np.isfinite(score.median):
                 _draw_score(ax, score, styles[contender])
@@ -72,7 +73,8 @@ def draw(results, path):
         ax.set(xscale="log", yscale="log", title=case.title, xlabel=xlabel, ylabel=case.measure)
         ax.grid(alpha=0.3)
     handles = [ax.plot([], [], label=contender.name, **style)[0] for contender, style in styles.items()]
-    figure.legend(handles=handles, loc="outside right center")
+    key.legend(handles=handles, loc="center")
+    key.set_axis_off()
     figure.suptitle(
         "Lower and further left is better. Median, with a line up to the 90th percentile (dotted: "
         f"a failed or unstable fit). Errors under {_SMALLEST_DRAWN} are drawn at {_SMALLEST_DRAWN}."

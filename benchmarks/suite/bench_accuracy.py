@@ -5,7 +5,7 @@ import numpy as np
 import sigstab
 
 from .measures import errors_over_bound, likelihood
-from .processes import ALL_POLE, PAPER, polynomials, speech
+from .processes import ALL_POLE, MODAL, PAPER, polynomials, speech
 
 RECORDS = 100
 
@@ -22,6 +22,19 @@ class SpectrumError:
 
     def track_mean(self, method, process, samples):
         return _mean_error(PAPER[process], samples, method)
+
+
+class ModalSpectrumError:
+    params = (("refined", "ml"), (0, 0.1))
+    param_names = ("method", "missing")
+    unit = SpectrumError.unit
+
+    def track_mean(self, method, missing):
+        x = MODAL.simulate(5000, RECORDS // 10)
+        x[np.random.default_rng(0).random(x.shape) < missing] = np.nan
+        return errors_over_bound(
+            sigstab.fit(x, MODAL.order, method=method), MODAL, (1 - missing) * len(x)
+        ).mean()
 
 
 class AllPoleSpectrumError:

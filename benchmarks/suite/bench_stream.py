@@ -4,7 +4,7 @@ import numpy as np
 
 import sigstab
 
-from .processes import TYPICAL, speech
+from .processes import MODAL, TYPICAL, speech
 
 ORDER, WINDOW, HOP, ESTIMATES = (4, 4), 1024, 64, 256
 
@@ -53,6 +53,14 @@ class Window(_Process):
 
     def setup(self, window):
         self.prepare(window=window, nz=24)
+
+
+class Modal(_Process):
+    def setup(self):
+        x = MODAL.simulate(5000 + 32 * 500)
+        self.stream = sigstab.SlidingARMA(MODAL.order, 5000, 500)
+        self.stream.process(x[:5000])
+        self.block = x[5000:]
 
 
 class Hop(_Process):

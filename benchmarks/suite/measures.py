@@ -27,6 +27,12 @@ def errors_over_bound(models, process, samples):
     return np.array([error_over_bound(*row, process, samples) for row in rows])
 
 
+def pole_error(ar, process):
+    """The largest distance from a true pole to the nearest fitted one, over that pole's decay rate."""
+    true, fitted = (np.log(np.roots(p).astype(complex) + 1e-300) for p in (process.ar, ar))
+    return np.max(abs(true[:, None] - fitted).min(axis=1) / -true.real)
+
+
 def likelihood(x, ar, ma):
     """The exact Gaussian log-likelihood of zero-mean x under a stable model, with the best sigma2.
 

@@ -1,9 +1,11 @@
 """The signals that every benchmark uses. Nothing here comes from sigstab."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from scipy import signal
 from scipy.io import wavfile
 
@@ -36,6 +38,25 @@ PAPER = {
 TYPICAL = PAPER["example 1"]
 # Two sharp peaks and no zeros, for the methods that fit AR models only
 ALL_POLE = Process(PAPER["example 3"].ar, (1,))
+
+
+def modes_in_noise(frequencies, damping, noise):
+    """Independent modes of unit power, at these cycles a sample, plus white noise of this variance."""
+    poles = np.exp(2 * np.pi * np.multiply(frequencies, 1j - damping))
+    pairs = [np.array([1, -2 * pole.real, abs(pole) ** 2]) for pole in poles]
+    # In terms of cos(w), the spectrum's numerator is a polynomial whose zeros are well apart.
+    gains = [Chebyshev([a @ a, 2 * a[1:] @ a[:-1], 2 * a[2]]).convert(domain=[0.9, 1]) for a in pairs]
+    numerator = noise * math.prod(gains)
+    for i, (_, a1, a2) in enumerate(pairs):
+        drive = (1 - a2) * ((1 + a2) ** 2 - a1**2) / (1 + a2)
+        numerator += drive * math.prod(gains[:i] + gains[i + 1 :])
+    zeros = np.exp(1j * np.arccos(numerator.roots().astype(complex)))
+    zeros = np.where(abs(zeros) < 1, zeros, 1 / zeros)
+    return Process(tuple(np.poly([*poles, *poles.conj()]).real), tuple(np.poly(zeros).real))
+
+
+# Oversampled, as structures, grids and EEG usually are: 25 to 50 samples a cycle, noise 20 dB down
+MODAL = modes_in_noise((0.02, 0.028, 0.04), 0.02, 0.03)
 
 
 def speech():

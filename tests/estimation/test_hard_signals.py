@@ -79,8 +79,8 @@ def test_scale(method, scale):
     assert_allclose(scaled.sigma2, clean.sigma2 * scale**2, rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", ["refined", "ml", "three-step"])
-def test_a_fifth_missing_at_random(method):
+@pytest.mark.parametrize(("method", "most"), [("refined", 1.5), ("ml", 1.5), ("three-step", 10)])
+def test_a_fifth_missing_at_random(method, most):
     rng, errors = np.random.default_rng(1), []
     for _ in range(25):
         x = signals.simulate(signals.EXAMPLE_1, 1024, rng)
@@ -88,7 +88,7 @@ def test_a_fifth_missing_at_random(method):
         errors.append(
             estimators.error_over_bound(sigstab.fit(x, (4, 4), method=method), signals.EXAMPLE_1, 1024)
         )
-    assert np.median(errors) <= 10
+    assert np.median(errors) <= most
 
 
 @every_method
@@ -235,3 +235,35 @@ def test_a_tone_in_faint_noise(gap):
     assert_allclose(models.modes().frequency[:, 0], 50.03, atol=1e-3)
     assert_allclose(models.mean, 0, atol=1e-4)
     assert np.median(models.sigma2) < 1.5 * 3e-4**2
+
+
+def test_ml_finds_a_noiseless_tone_at_order_two():
+    for phase in np.linspace(0, 3, 12):
+        model = sigstab.fit(np.sin(0.1 * np.arange(100) + phase), 2, method="ml")
+        assert_allclose(abs(np.angle(model.poles)), 0.1, rtol=1e-4)
+
+
+@pytest.mark.parametrize("order", [2, 3, (2, 1)])
+def test_ml_continues_a_noiseless_ramp(order):
+    ramp = np.arange(1, 11)
+    assert_allclose(sigstab.fit(ramp, order, method="ml").forecast(ramp, 3).mean, [11, 12, 13], atol=1e-3)
+
+
+@pytest.mark.parametrize("order", [3, 8, (4, 2)])
+@pytest.mark.parametrize("noise", [1e-5, 1e-3])
+def test_ml_gives_a_faintly_noisy_tone_its_power(order, noise):
+    rng = np.random.default_rng(8)
+    angles = np.arange(1024)[:, None] * np.tile([0.7753, np.pi / 2], 6) + rng.uniform(0, 6, 12)
+    models = sigstab.fit(np.sin(angles) + noise * rng.standard_normal(angles.shape), order, method="ml")
+    # With poles to spare, a record now and then ends on a peak that splits the line.
+    assert np.sort(abs(models.band_power(0, 0.5) / 0.5 - 1))[-2] < 0.3
+
+
+def test_yule_walker_keeps_a_band_s_power_where_its_covariances_have_no_digits():
+    sections = signal.butter(8, [1, 40], "bandpass", fs=1000, output="sos")
+    x = signal.sosfilt(sections, np.random.default_rng(9).standard_normal((12_000, 10)), axis=0)[10_000:]
+    weights = signal.get_window(("kaiser", 20), 2000)[:, None]
+    models = sigstab.fit(x, 32, method="yule-walker", taper=weights[:, 0])
+    power = np.sum(((x - x.mean(0)) * weights) ** 2, 0) / np.sum(weights**2)
+    assert_allclose(models.band_power(0, 0.5), power, rtol=0.02)
+    assert_allclose(models.band_power(0, 0.06), power, rtol=0.02)

@@ -41,6 +41,30 @@ def test_updates(probe):
             assert_array_equal(y, expected)
 
 
+def test_products(probe):
+    for y, x in vectors(2):
+        expected = 3 * y * x
+        probe.scale(y, 3)
+        probe.multiply(y, x)
+        assert_array_equal(y, expected)
+
+
+def test_combine_rows(probe):
+    rng = np.random.default_rng(0)
+    for (x,) in list(vectors(1))[1:]:
+        matrix, out = rng.integers(-9, 10, (len(x), 80)).astype(float), np.empty(4 * (1 + len(x) % 19))
+        probe.combine_rows(out, x, matrix)
+        assert_array_equal(out, x @ matrix[:, : len(out)])
+
+
+def test_resonate(probe):
+    twice_cosine, (last, before) = np.resize([-2.0, -1, 0, 1, 2], 32), np.empty((2, 32))
+    for (x,) in list(vectors(1))[2:]:
+        probe.resonate(last, before, twice_cosine, x)
+        expected = [signal.lfilter([1], [1, -value, 1], x)[-2:] for value in twice_cosine]
+        assert_array_equal(np.c_[before, last], expected)
+
+
 def test_reflections(probe):
     for a, u, v in vectors(3):
         expected = [a + 0.5 * a[::-1], u + 0.25 * v, v + 0.25 * u]
@@ -66,11 +90,14 @@ def test_correlate(probe):
             assert_array_equal(out, [x @ y[k : k + len(x)] for k in range(lags)])
 
 
-@pytest.mark.parametrize("degree", range(1, 12))
+@pytest.mark.parametrize("degree", [*range(1, 14), 20, 33])
 def test_all_pole(probe, degree):
     c = np.r_[1, np.random.default_rng(degree).uniform(-1, 1, degree) / degree]
     for x, y, z in list(vectors(3))[1:]:
         expected = signal.lfilter([1], c, [x, y, z])
+        resumed = np.r_[expected[0, : len(x) // 3], x[len(x) // 3 :]]
+        probe.all_pole_from(resumed, c, len(x) // 3)
+        assert_allclose(resumed, expected[0], atol=1e-13)
         probe.all_pole(x, c)
         probe.all_pole_pair(y, z, c)
         assert_allclose([x, y, z], expected, atol=1e-13)

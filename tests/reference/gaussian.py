@@ -32,6 +32,16 @@ def forecast(ar, ma, y, steps):
     return y[known] @ weights, np.sqrt(matrix[0, 0] - np.sum(cross * weights, axis=0))
 
 
+def conditioned(ar, ma, y):
+    """y with the conditional mean of each missing sample, and the covariance of those for unit noise."""
+    missing = ~np.isfinite(y)
+    matrix = linalg.toeplitz(covariances(ar, ma, len(y)))
+    weights = np.linalg.solve(matrix[~missing][:, ~missing], matrix[~missing][:, missing])
+    filled = y.copy()
+    filled[missing] = y[~missing] @ weights
+    return filled, matrix[missing][:, missing] - matrix[missing][:, ~missing] @ weights
+
+
 def random_polynomial(degree, rng, largest=0.9):
     pairs = rng.uniform(0.2, largest, degree // 2) * np.exp(1j * rng.uniform(0, np.pi, degree // 2))
     return np.atleast_1d(np.poly(np.r_[pairs, pairs.conj(), rng.uniform(-largest, largest, degree % 2)]).real)

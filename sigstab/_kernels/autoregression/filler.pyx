@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, NAN
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.model.interpolation cimport (
-    Record, interpolate_part, reserve_interpolator, use_predictor,
+    Stretch, interpolate_part, reserve_interpolator, use_predictor,
 )
 from sigstab._kernels.model.ladder cimport ladder_covariances, reserve_ladder, to_ladder
 from sigstab._kernels.polynomial.reflection cimport step_up
@@ -55,7 +55,9 @@ cdef inline Py_ssize_t gap_before(const Window* window, Py_ssize_t run) noexcept
 
 cdef bint is_worth_filling(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil:
     cdef Py_ssize_t run
-    if order > 0 and has_gaps(window) and whole_terms(window, order) < ENOUGH_TERMS * max(window.nobs - order, 1):
+    if order == 0 or not has_gaps(window):
+        return False
+    if whole_terms(window, order) < ENOUGH_TERMS * max(window.nobs - order, 1):
         for run in range(1, window.run_count):
             if gap_before(window, run) <= filler.longest_gap:
                 return True
@@ -141,13 +143,13 @@ cdef bint fill_run(
     Filler* filler, const Window* window, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t reach
 ) noexcept nogil:
     cdef const double* taper = NULL if window.taper == NULL else window.taper + start
-    cdef Record record = Record(filler.y + start, filler.span.x + start, stop - start, taper)
-    cdef Py_ssize_t m, t = 0, done = 0, order = min(reach, record.length - 1)
+    cdef Stretch stretch = Stretch(filler.y + start, filler.span.x + start, stop - start, taper)
+    cdef Py_ssize_t m, t = 0, done = 0, order = min(reach, stretch.length - 1)
     cdef double variance = filler.variance
     for m in range(order, filler.order):
         variance /= (1 - filler.reflection[m]) * (1 + filler.reflection[m])
     step_up(filler.ar, filler.reflection, order)
     use_predictor(&filler.interpolator, filler.ar, order)
-    while 0 <= t < record.length and not abandoned(window):
-        t = interpolate_part(&filler.interpolator, &record, t, &done, filler.doubt, variance)
-    return t == record.length
+    while 0 <= t < stretch.length and not abandoned(window):
+        t = interpolate_part(&filler.interpolator, &stretch, t, &done, filler.doubt, variance)
+    return t == stretch.length

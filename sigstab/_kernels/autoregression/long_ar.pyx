@@ -5,14 +5,13 @@ positive definite, and they lose no data to a taper. Call start_burg on model.bu
 """
 
 from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, reserve_burg
-from sigstab._kernels.autoregression.process cimport Process, match_covariances, reserve_process
+from sigstab._kernels.autoregression.process cimport (
+    Process, add_floor, match_covariances, needs_floor, reserve_process,
+)
 from sigstab._kernels.core.sequences cimport divide, reverse
-from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.toeplitz.levinson cimport reflection_to_covariances
 from sigstab._kernels.window.window cimport has_gaps, sample_covariances
-
-# Covariances rounded to float64 say nothing of a band this far below the total power.
-cdef double FLOOR = 1e-13
 
 
 cdef void reserve_long_ar(
@@ -32,9 +31,9 @@ cdef void fit_long_ar(LongAR* model, Window* window, Py_ssize_t order, Py_ssize_
         take_covariances(process)
     else:
         take_burg_process(process, &model.burg)
-    model.floored = process.error < FLOOR * vec.dot(process.ar, process.ar, order + 1)
+    model.floored = needs_floor(process.ar, order, process.error)
     if model.floored:
-        process.r[0] += FLOOR * order
+        add_floor(process.r, order)
         take_covariances(process)
 
 

@@ -34,3 +34,17 @@ cdef inline void match_covariances(Process* process) noexcept nogil:
         reflection_to_covariances(process.r, process.reflection, process.order, process.scratch)
         vec.scale(process.r, power, process.order + 1)
     reverse(process.reversed_r, process.r, process.order + 1)
+
+
+cdef inline double rounding_floor() noexcept nogil:
+    """Covariances rounded to float64 say nothing of a band this far below the total power."""
+    return 1e-13
+
+
+cdef inline bint needs_floor(const double* ar, Py_ssize_t order, double error) noexcept nogil:
+    return error < rounding_floor() * vec.dot(ar, ar, order + 1)
+
+
+cdef inline void add_floor(double* r, Py_ssize_t order) noexcept nogil:
+    """White noise, for r_0 = 1"""
+    r[0] += rounding_floor() * order

@@ -29,7 +29,7 @@ cdef double RIPPLE = 1
 # A peak counts as no higher than this above that, or a point that hit one would outweigh the weaker modes.
 cdef double HIGHEST = 3.5
 # The filter from y to u may add this much to the spectrum's range.
-cdef double MOST_TILT = 1e8
+cdef double MOST_TILT = 1e10
 
 
 cdef void reserve_warp(
@@ -54,7 +54,7 @@ cdef inline double delay_of(Py_ssize_t stages) noexcept nogil:
 cdef double find_centre(const Process* process) noexcept nogil:
     """The mean of log tan(w / 2), weighted by the square of the log spectrum's height above its floor.
 
-    The floor is the mean of what lies below the mean. Each point stands for a stretch of w that goes as sin(w).
+    The floor is the mean of what lies below the mean. A point's share of the axis goes as sin(w).
     """
     cdef double[POINTS] heights, sines
     cdef double weight, weights = 0, total = 0

@@ -40,7 +40,7 @@ cdef struct Primitives:
     void (*all_pole_from)(
         double* y, const double* c, ptrdiff_t degree, ptrdiff_t first, ptrdiff_t n
     ) noexcept nogil
-    # The last two values of Goertzel's s_t = x_t + 2 cos(w) s_(t-1) - s_(t-2), for 16, 32, ... angles w
+    # The last two values of Goertzel's s_t = x_t + 2 cos(w) s_(t-1) - s_(t-2), for 16, 32, ... angles
     void (*resonate)(
         double* last, double* before, const double* twice_cosine, ptrdiff_t count, const double* x, ptrdiff_t n
     ) noexcept nogil

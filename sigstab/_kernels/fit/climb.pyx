@@ -7,7 +7,7 @@ span many decades, as they do for a nearly pure tone.
 While steps gain much, the axes come from the damped Gauss-Newton matrix. That matrix is poor near the
 top of a short record or with a zero on the circle, so BFGS updates take over there.
 
-Only the filter's first samples need differences. Once it has settled, its errors e = A (y - mean) / C change by
+Only the filter's first samples need differences. Once it has settled, e = A (y - mean) / C changes by
 
     de = (dA (y - mean) - dC e - A(1) dmean) / C.
 """

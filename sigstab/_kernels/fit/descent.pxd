@@ -17,6 +17,8 @@ cdef void reserve_descent(
 # From current.ma, and sets current.converged if the steps came to rest.
 # A step that gains less than last_gain nats, and about what it promised, ends the descent early.
 # So does falling hopelessly behind to_beat, unless that is NULL.
-cdef void descend(Descent* descent, Candidate* current, double last_gain, const Candidate* to_beat) noexcept nogil
+cdef void descend(
+    Descent* descent, Candidate* current, double last_gain, const Candidate* to_beat
+) noexcept nogil
 # Whether the candidate of the last descent has its C determined to within this in every direction.
 cdef bint is_determined(Descent* descent, const Candidate* candidate, double deviation) noexcept nogil

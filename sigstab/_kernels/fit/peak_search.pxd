@@ -35,7 +35,7 @@ cdef void begin_search(
 ) noexcept nogil
 # After refine: adds its other start, and wherever its descent leads from zeros all round the circle.
 cdef void survey(Maximizer* m, Refiner* refiner) noexcept nogil
-# False, with nothing written, if the first start stands or no start had a likelihood. Then the search is over.
+# False, with nothing written, if the first start stands or none had a likelihood. The search is then over.
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil
 cdef void keep_first_if_better(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil
 # Returns the best sigma2 for a model; 0 if that cannot be computed.

@@ -19,7 +19,7 @@ from sigstab._kernels.fit.descent cimport descend
 from sigstab._kernels.fit.likelihood cimport Likelihood, misfit
 from sigstab._kernels.fit.refine cimport NOISELESS, ROUGH_GAIN, START_RADIUS
 from sigstab._kernels.model.ladder cimport Ladder, to_ladder
-from sigstab._kernels.window.window cimport has_gaps, need_samples, whole_terms, window_power
+from sigstab._kernels.window.window cimport need_samples, whole_terms, window_power
 
 # Starts whose coefficients differ by less than this lead to the same peak.
 cdef double SAME_START = 0.03
@@ -62,7 +62,7 @@ cdef void begin_search(
     m.first_misfit = m.misfits[0]
     m.is_exact = m.first_misfit < INFINITY and likelihood.sigma2 < NOISELESS * window_power(window)
     # Where the runs are too short to show the first lags, the first start may be a saddle.
-    if has_gaps(window) and likelihood.na > 0 and 8 * whole_terms(window, min(likelihood.na, 2)) < window.nobs:
+    if likelihood.na > 0 and 8 * whole_terms(window, min(likelihood.na, 2)) < window.nobs:
         set_to_one(m.ma, likelihood.nc)
         for i in range(SCOUTS):
             if place_roots(m.ar, likelihood.na, i):
@@ -79,7 +79,9 @@ cdef void set_point(
         point[likelihood.size - 1] = mean
 
 
-cdef void read_point(const Maximizer* m, const double* point, double* ar, double* ma, double* mean) noexcept nogil:
+cdef void read_point(
+    const Maximizer* m, const double* point, double* ar, double* ma, double* mean
+) noexcept nogil:
     cdef const Likelihood* likelihood = &m.climber.likelihood
     copy(ar + 1, point, likelihood.na)
     copy(ma + 1, point + likelihood.na, likelihood.nc)

@@ -6,8 +6,8 @@ lags could add nothing and C is sharply determined. Otherwise the descent goes o
 V has local minima, above all where two modes have merged into one, and canonical variates give a start that
 keeps them apart. A signal whose features crowd towards one end of the spectrum gets more lags, and that start
 and its descent run on a warped axis, since on the plain one V has no digits left. A model that still does not
-fit gets a start from a regression. One whose C is vague has roots to spare, which could sit anywhere, so if it
-fits, or the window is long, it also gets a start from each end of the spectrum.
+fit gets a start from a regression. One whose C is vague has roots to spare, which could sit anywhere, so if
+it fits, or the window is long, it also gets a start from each end of the spectrum.
 """
 
 from libc.math cimport INFINITY, NAN, log, sqrt
@@ -56,13 +56,14 @@ cdef double IDLE_TAIL = 10
 # Where the features are centred, as tan(w / 2) from the nearer end of the spectrum
 cdef double WORTH_WARPING = 0.8
 cdef double CROWDED = 0.2  # below this the plain descent seldom finds the modes, and goes second
+cdef double OVERSAMPLED = 0.1
 cdef double LAGS_AT_CENTRE_ONE = 48  # K grows as the centre falls
 # The centre is taken for this much nearer the middle, since weak modes tend to lie beyond the strong ones.
 cdef double HEADROOM = 1.5
 cdef double MORE_HEADROOM = 4  # for a second try
 # V has too few digits to steer by if its rounding comes to this many nats.
 cdef double COARSE = 0.01
-# With a prediction error this small the covariances are a floor and some lines, whose power the plain fit keeps.
+# With a prediction error this small, the spectrum is only some lines and the floor that keeps it in range.
 NOISELESS = 1e-9
 
 
@@ -146,6 +147,10 @@ cdef bint search(Refiner* refiner) noexcept nogil:
     cdef Py_ssize_t order = min(<Py_ssize_t>(LAGS_AT_CENTRE_ONE / crowding), refiner.deepest_order)
     if 4 * order > 5 * process.order and not refiner.target.burg.exhausted:
         fit_long_ar(refiner.target, refiner.window, order, refiner.na + refiner.nc)
+    if crowding > OVERSAMPLED and refiner.na > 2 * refiner.nc and refiner.window.nobs < LONG_WINDOW:
+        # Spare poles carry such a model, and in so short a window its few zeros have little to gain.
+        resume_first_try(refiner)
+        return is_settled(refiner)
     if crowding > CROWDED:
         resume_first_try(refiner)
         if is_settled(refiner) and later_lags_are_idle(refiner):
@@ -169,7 +174,8 @@ cdef void try_other_starts(Refiner* refiner) noexcept nogil:
         evaluate(&refiner.descent.merit, &refiner.rival)
         if not lacks_digits(refiner, &refiner.rival):
             challenge(refiner)
-    if not refiner.best.sharp and (refiner.nc < MANY_ZEROS if fitting else refiner.window.nobs >= LONG_WINDOW):
+    cdef bint can_gain = refiner.nc < MANY_ZEROS if fitting else refiner.window.nobs >= LONG_WINDOW
+    if can_gain and not refiner.best.sharp:
         for end in range(-1, 2, 2):
             ma = refiner.rival.ma
             set_to_one(ma, refiner.nc)
@@ -221,7 +227,8 @@ cdef void challenge_warped(Refiner* refiner, double centre) noexcept nogil:
 
 cdef void keep_the_better(Refiner* refiner) noexcept nogil:
     cdef Candidate* rival = &refiner.rival
-    if rival.variance < INFINITY and refiner.target.process.error >= NOISELESS and lacks_digits(refiner, rival):
+    cdef bint is_noisy = refiner.target.process.error >= NOISELESS
+    if is_noisy and rival.variance < INFINITY and lacks_digits(refiner, rival):
         rival.variance = prediction_variance(&refiner.descent.merit, rival.ar, rival.ma)
         rival.rounding = INFINITY
     if rival.variance < refiner.best.variance:

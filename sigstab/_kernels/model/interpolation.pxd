@@ -22,7 +22,7 @@ cdef struct Interpolator:
 
 
 # A stretch of a signal. y is centred, and has any finite number where the sample of x is missing.
-cdef struct Record:
+cdef struct Stretch:
     double* y
     const double* x
     Py_ssize_t length
@@ -34,10 +34,10 @@ cdef void reserve_interpolator(
 ) noexcept nogil
 # The order is below the length of any record that follows. ar must outlast its use.
 cdef void use_predictor(Interpolator* p, const double* ar, Py_ssize_t order) noexcept nogil
-# Sets the missing samples from `start` on, as many as the workspace holds, to their conditional means given
-# all the rest. Adds variance times their errors' covariances to doubt[0 .. order], unless that is NULL.
+# Sets the missing samples from `start` on, as many as the workspace holds, to their conditional means.
+# Adds variance times their errors' covariances to doubt[0 .. order], unless that is NULL.
 # Returns where to go on from: the record's length when all are done, and -1 if rounding defeats it.
 # Pass start = done = 0 at first.
 cdef Py_ssize_t interpolate_part(
-    Interpolator* p, const Record* record, Py_ssize_t start, Py_ssize_t* done, double* doubt, double variance
+    Interpolator* p, Stretch* stretch, Py_ssize_t start, Py_ssize_t* done, double* doubt, double variance
 ) noexcept nogil

@@ -10,10 +10,10 @@ is banded too, and Takahashi's recursion gives Z within the band, from the last 
 
     Z[j,i] = -sum over k > i of Z[j,k] L[k,i],        Z[i,i] = 1 / D[i] - sum over k > i of L[k,i] Z[k,i].
 
-The doubt d_k is the sum of Z at lag k. Its users treat it as Toeplitz, so it is found with Q = rho throughout;
+The doubt d_k is the sum of Z at lag k. Its users take it for Toeplitz, so it is found with Q = rho throughout;
 otherwise a loosely known sample near an end would count in errors that lie outside the record.
 
-If the band outgrows the workspace, it is solved in overlapping parts, and each counts only away from its ends.
+If the band outgrows the workspace, it is solved in overlapping parts, each counting only away from its ends.
 """
 
 from sigstab._kernels.core.arena cimport take, take_indices
@@ -45,33 +45,33 @@ cdef void use_predictor(Interpolator* p, const double* ar, Py_ssize_t order) noe
 
 
 cdef Py_ssize_t interpolate_part(
-    Interpolator* p, const Record* record, Py_ssize_t start, Py_ssize_t* done, double* doubt, double variance
+    Interpolator* p, Stretch* stretch, Py_ssize_t start, Py_ssize_t* done, double* doubt, double variance
 ) noexcept nogil:
-    cdef bint is_last = gather(p, record, start)
+    cdef bint is_last = gather(p, stretch, start)
     cdef Py_ssize_t i, margin = 0 if is_last else p.rows // 4
     if p.rows == 0:
-        return record.length
-    cdef bint near_end = p.times[0] < p.order or p.times[p.rows - 1] >= record.length - p.order
-    if not factor(p, record.length, near_end):
+        return stretch.length
+    cdef bint near_end = p.times[0] < p.order or p.times[p.rows - 1] >= stretch.length - p.order
+    if not factor(p, stretch.length, near_end):
         return -1
-    find_pull(p, record, near_end)
+    find_pull(p, stretch, near_end)
     solve(p)
     for i in range(p.rows):
-        record.y[p.times[i]] -= p.change[i]
+        stretch.y[p.times[i]] -= p.change[i]
     if doubt != NULL:
-        if near_end and not factor(p, record.length, False):
+        if near_end and not factor(p, stretch.length, False):
             return -1
-        add_doubt(p, record, done[0], p.rows - margin, doubt, variance)
+        add_doubt(p, stretch, done[0], p.rows - margin, doubt, variance)
     done[0] = p.times[p.rows - margin - 1] + 1
-    return record.length if is_last else p.times[p.rows - 2 * margin - 1] + 1
+    return stretch.length if is_last else p.times[p.rows - 2 * margin - 1] + 1
 
 
-cdef bint gather(Interpolator* p, const Record* record, Py_ssize_t start) noexcept nogil:
+cdef bint gather(Interpolator* p, const Stretch* stretch, Py_ssize_t start) noexcept nogil:
     """Take as many missing samples as there is room for, and return whether that is all of them."""
     cdef Py_ssize_t t, stride, first = 0
     p.rows = p.stride = 0
-    for t in range(start, record.length):
-        if is_present(record.x[t]):
+    for t in range(start, stretch.length):
+        if is_present(stretch.x[t]):
             continue
         while first < p.rows and p.times[first] < t - p.order:
             first += 1
@@ -106,10 +106,10 @@ cdef inline double later_products(const Interpolator* p, Py_ssize_t s, Py_ssize_
     return short_dot(p.ar + s, p.ar + s + d, p.order + 1 - s - d) if s + d <= p.order else 0
 
 
-cdef void find_pull(Interpolator* p, const Record* record, bint with_ends) noexcept nogil:
+cdef void find_pull(Interpolator* p, const Stretch* stretch, bint with_ends) noexcept nogil:
     """change = (Q y)_m"""
-    cdef Py_ssize_t i, t, before, after, order = p.order, n = record.length
-    cdef const double* y = record.y
+    cdef Py_ssize_t i, t, before, after, order = p.order, n = stretch.length
+    cdef const double* y = stretch.y
     cdef double* head = p.outside
     cdef double* tail = p.outside + order
     for t in range(order if with_ends else 0):
@@ -138,7 +138,7 @@ cdef void solve(Interpolator* p) noexcept nogil:
 
 
 cdef void add_doubt(
-    Interpolator* p, const Record* record, Py_ssize_t since, Py_ssize_t stop, double* doubt, double variance
+    Interpolator* p, const Stretch* stretch, Py_ssize_t since, Py_ssize_t stop, double* doubt, double variance
 ) noexcept nogil:
     """Overwrite the factor with Z, and add the columns before `stop` whose time is `since` or later."""
     cdef Py_ssize_t j, count, i = p.rows - 1, last = p.rows - 1
@@ -158,6 +158,6 @@ cdef void add_doubt(
         for j in range(count):
             row_of(p, i + 1 + j)[i] = z[j]
         for j in range(i, last + 1 if i < stop else i):
-            weight = 1 if record.taper == NULL else record.taper[p.times[i]] * record.taper[p.times[j]]
+            weight = 1 if stretch.taper == NULL else stretch.taper[p.times[i]] * stretch.taper[p.times[j]]
             doubt[p.times[j] - p.times[i]] += variance * weight * row_of(p, j)[i]
         i -= 1

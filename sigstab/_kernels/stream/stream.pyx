@@ -25,7 +25,8 @@ cdef void reserve_stream(
     stream.evicted = take(arena, channels)
     reserve_estimator(&stream.estimator, arena, settings)
     # A taper moves with the window, so no product can be used twice.
-    shape_tree(&stream.shape, stream.window if settings.taper == NULL else 0, stream.estimator.sliding_lag + 1)
+    cdef Py_ssize_t summed = stream.window if settings.taper == NULL else 0
+    shape_tree(&stream.shape, summed, stream.estimator.sliding_lag + 1)
     stream.rings = take(arena, <long long>channels * 2 * stream.window)
     stream.trees = take(arena, <long long>channels * stream.shape.size)
     stream.restarts = 0

@@ -49,7 +49,7 @@ cdef void add_later_products(
 
 
 cdef inline void add_stretch(
-    LagSummer* summer, double* products, Py_ssize_t first, Py_ssize_t lags, Py_ssize_t length, Py_ssize_t known
+    LagSummer* summer, double* sums, Py_ssize_t first, Py_ssize_t lags, Py_ssize_t length, Py_ssize_t known
 ) noexcept nogil:
     cdef const double* d = summer.deviations
     cdef Py_ssize_t start = 0, piece, reach
@@ -59,5 +59,5 @@ cdef inline void add_stretch(
         if lags > 2 * END_PIECE:
             piece = min(piece, (known - start - reach) // END_PIECE * END_PIECE + END_PIECE)
         vec.correlate(summer.partial, d + start, d + start + first, piece, reach - first)
-        vec.add_scaled(products + first, 1, summer.partial, reach - first)
+        vec.add_scaled(sums + first, 1, summer.partial, reach - first)
         start += piece

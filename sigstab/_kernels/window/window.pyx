@@ -11,7 +11,7 @@ from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
 from sigstab._kernels.core.arena cimport take, take_indices
 from sigstab._kernels.core.sequences cimport divide, largest
 from sigstab._kernels.core.vector cimport clear, copy, vec
-from sigstab._kernels.window.lag_sums cimport add_lag_products, add_later_products, reserve_lag_summer
+from sigstab._kernels.window.lag_sums cimport reserve_lag_summer
 from sigstab._kernels.window.sliding_sums cimport (
     add_span_sums, next_block_start, part_of, skip_whole_blocks, span_mean,
 )
@@ -19,6 +19,10 @@ from sigstab._kernels.window.sliding_sums cimport (
 # Between these amplitudes no product that matters overflows or underflows.
 cdef double SMALLEST_PLAIN = 1e-120
 cdef double LARGEST_PLAIN = 1e120
+
+cdef enum:
+    LONG_SUM = 1 << 28  # products
+    LAGS_AT_ONCE = 40
 
 
 cdef void reserve_window(
@@ -54,13 +58,13 @@ cdef void set_weights(Window* window, const double* taper) noexcept nogil:
     for t in range(window.ramp):
         window.ramp_deficit[t] = 1 - sin(M_PI / 2 * (t + 0.5) / window.ramp) ** 2
     window.efficiency = 1
+    window.full_lags = 1 if taper != NULL else window.max_lag + 1
     if taper == NULL:
         for k in range(window.max_lag + 1):
             window.full_pairs[k] = n - k
         return
     divide(window.taper, taper, n - 1, largest(taper, n - 1))
-    clear(window.full_pairs, window.max_lag + 1)
-    add_lag_products(&window.summer, window.full_pairs, window.max_lag + 1, window.taper, n, n, 0)
+    window.full_pairs[0] = vec.dot(window.taper, window.taper, n)
     for t in range(n):
         fourth_powers += (window.taper[t] * window.taper[t]) * (window.taper[t] * window.taper[t])
     window.efficiency = window.full_pairs[0] * window.full_pairs[0] / (n * fourth_powers)
@@ -100,7 +104,7 @@ cdef inline bint may_be_constant(const Window* window) noexcept nogil:
     cdef double x = window.span.x[window.runs[0]], first = x - window.mean
     if x != window.span.x[window.runs[2 * window.run_count - 1] - 1]:
         return False
-    return fabs(total_weight(window) * first * first - window.run_products[0]) <= 1e-9 * window.run_products[0]
+    return fabs(total_weight(window) * first * first / window.run_products[0] - 1) <= 1e-9
 
 
 cdef void load_carefully(Window* window) noexcept nogil:
@@ -230,7 +234,7 @@ cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil:
         span = run_span(window, run)
         if not window.sums_from_span:
             span.x, span.shape = window.samples + window.runs[2 * run], NULL
-        add_span_sums(&span, &window.summer, window.run_products, first, lag + 1, level)
+        add_sums(window, window.run_products, &span, first, lag + 1, level)
     window.run_lags_summed = lag + 1
 
 
@@ -239,6 +243,9 @@ cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
     if lag < first:
         return
     window.lags_summed = lag + 1
+    if window.full_lags <= lag:
+        sum_directly(window, window.full_pairs, window.taper, window.full_lags, lag + 1)
+        window.full_lags = window.full_lags if abandoned(window) else lag + 1
     if not has_gaps(window):
         need_run_lags(window, lag)
         copy(window.products + first, window.run_products + first, lag + 1 - first)
@@ -246,15 +253,30 @@ cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
         return
     for t in range(window.length):
         window.samples[t] = taper_at(window, t) if is_present(window.span.x[t]) else 0
-    sum_samples(window, window.pairs, first, lag + 1)
+    sum_directly(window, window.pairs, window.samples, first, lag + 1)
     window.has_samples = False
     need_samples(window)
-    sum_samples(window, window.products, first, lag + 1)
+    sum_directly(window, window.products, window.samples, first, lag + 1)
 
 
-cdef inline void sum_samples(Window* window, double* sums, Py_ssize_t first, Py_ssize_t lags) noexcept nogil:
+cdef void sum_directly(
+    Window* window, double* sums, const double* y, Py_ssize_t first, Py_ssize_t lags
+) noexcept nogil:
+    cdef Span span = Span(y, 0, window.length, NULL, NULL)
     clear(sums + first, lags - first)
-    add_later_products(&window.summer, sums, first, lags, window.samples, window.length, window.length, 0)
+    add_sums(window, sums, &span, first, lags, 0)
+
+
+cdef inline void add_sums(
+    Window* window, double* sums, const Span* span, Py_ssize_t first, Py_ssize_t lags, double level
+) noexcept nogil:
+    """A few lags at a time if that takes long, so that the fit can be abandoned between them."""
+    while <long long>(lags - first) * span.length > LONG_SUM and lags - first > LAGS_AT_ONCE:
+        add_span_sums(span, &window.summer, sums, first, first + LAGS_AT_ONCE, level)
+        first += LAGS_AT_ONCE
+        if abandoned(window):
+            return
+    add_span_sums(span, &window.summer, sums, first, lags, level)
 
 
 cdef void need_samples(Window* window) noexcept nogil:
