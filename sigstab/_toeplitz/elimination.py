@@ -11,13 +11,14 @@ from sigstab._checks import FloatArray, require_memory
 SINGULAR = 0.1 / np.finfo(float).eps
 # Multiplications in one call to LAPACK, which Ctrl-C cannot stop
 _STEP = 1 << 31
+_PANEL = 256
 
 
 @np.errstate(all="ignore")
 def solve_dense(column: FloatArray, row: FloatArray, b: FloatArray) -> FloatArray:
     from scipy import linalg
 
-    require_memory(16 * len(column) ** 2, "elimination with pivoting", "use an iterative solver")
+    require_memory(9 * len(column) ** 2, "elimination with pivoting", "use an iterative solver")
     diagonals = np.r_[column[::-1], row[1:]]
     unit = _unit(diagonals)
     diagonals /= unit
@@ -41,7 +42,7 @@ def _factor_in_panels(matrix: FloatArray) -> list[int]:
 
     order, start = list(range(len(matrix))), 0
     while start < len(matrix):
-        stop = min(start + max(_STEP // (len(matrix) - start) ** 2, 1), len(matrix))
+        stop = min(start + _PANEL, len(matrix))
         panel, pivots, singular = linalg.lapack.dgetrf(matrix[start:, start:stop])
         if singular:
             raise np.linalg.LinAlgError("the Toeplitz matrix is singular")
@@ -56,7 +57,9 @@ def _factor_in_panels(matrix: FloatArray) -> list[int]:
                 unit_diagonal=True,
                 check_finite=False,
             )
-            matrix[stop:, stop:] -= panel[stop - start :] @ matrix[start:stop, stop:]
+        for top in range(stop, len(matrix), _PANEL):
+            rows = matrix[top : top + _PANEL]
+            rows[:, stop:] -= rows[:, start:stop] @ matrix[start:stop, stop:]
         start = stop
     return order
 

@@ -148,6 +148,6 @@ def test_a_warning_comes_with_as_small_a_residual_as_elimination_leaves():
 
 
 def test_elimination_in_several_panels():
-    column, row, x = np.random.default_rng(0).standard_normal((3, 1600))
+    column, row, x = np.random.default_rng(0).standard_normal((3, 700))
     column[0] = 0
     assert np.abs(sigstab.solve_toeplitz((column, row), linalg.toeplitz(column, row) @ x) - x).max() < 1e-9
