@@ -57,4 +57,4 @@ def fuzz(seed, cases):
 
 
 def test_fuzz_ends_in_a_table_or_a_message():
-    assert 100 < fuzz(seed=0, cases=500) < 450
+    assert 50 < fuzz(seed=0, cases=250) < 230

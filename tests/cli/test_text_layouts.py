@@ -1,5 +1,6 @@
 """Files as instruments write them."""
 
+import calendar
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -25,11 +26,35 @@ def test_instrument(form):
     assert_array_equal(result.samples, SIGNAL[:, : len(result.channels)])
 
 
-def test_a_count_shows_that_white_noise_is_wrapped():
+@pytest.mark.parametrize("form", ["settings for each channel", "four header rows", "labels", "JSON comment"])
+def test_a_pipe_is_awaited_until_its_data_have_begun(form):
+    text, channels, _ = INSTRUMENTS[form]
+    assert read_piped(text, 16, patience=20).channels == channels.split()
+
+
+def test_a_count_shows_that_white_noise_is_wrapped(tmp_path):
     noise = np.random.default_rng(1).standard_normal(12_000).round(3)
     assert_array_equal(read_piped("NPTS 600\n" + wrapped(noise[:600], 5)).samples[:, 0], noise[:600])
     assert read_piped("NPTS 120\n" + wrapped(noise[:600], 5)).samples.shape == (120, 5)
     assert "counts 12000 values" in read_piped("NPTS 12000\n" + wrapped(noise, 5)).warnings[-1]
+    (tmp_path / "long.txt").write_text("NPTS 12000\n" + wrapped(noise, 5))
+    assert_array_equal(read(tmp_path / "long.txt").samples[:, 0], noise)
+
+
+@pytest.mark.parametrize(("names", "said"), [("abcde", "seem to run on"), (calendar.month_abbr[1:], "month")])
+def test_a_year_to_a_row_is_pointed_out(names, said):
+    rows = wrapped(SIGNAL[:, 0], len(names), ",").split()
+    text = f"year,{','.join(names)}\n" + "".join(f"{1900 + i},{row}\n" for i, row in enumerate(rows))
+    assert said in read_piped(text).warnings[-1]
+
+
+def test_a_header_of_bare_numbers_is_pointed_out():
+    (warning,) = read_piped(f"1495437325.0,1495437325.0\n{PAIRS}").warnings
+    assert "--skip-rows" in warning
+
+
+def test_a_speed_that_rises_is_no_time():
+    assert read_piped("u (m/s),v\n" + lines(lambda i, a, b: f"{i**2},{b}")).channels == ["u (m/s)", "v"]
 
 
 def test_wrapping_by_the_values_alone_is_said_and_can_be_undone():

@@ -239,7 +239,12 @@ def test_doubtful_times_give_no_rate(times, reason):
 
 @pytest.mark.parametrize(
     ("times", "fs", "unit", "said"),
-    [(np.arange(100) * 8, 0.125, "s", "as seconds"), (1990 + np.arange(100) / 12, 12, "year", "as years")],
+    [
+        (np.arange(100) * 8, 0.125, "s", "as seconds"),
+        (45_352 + np.arange(100) / 4, 4, "s", "rather than days"),
+        (stamps("%H:%M", minutes=1), 1 / 60, "s", "as hours and minutes"),
+        (1990 + np.arange(100) / 12, 12, "year", "as years"),
+    ],
 )
 def test_an_assumed_unit_is_said(times, fs, unit, said):
     result = read_piped(with_times("time", times))

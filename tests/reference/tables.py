@@ -137,6 +137,24 @@ INSTRUMENTS = {
         "4 5",
         12,
     ),
+    "day of the year": (lines(lambda i, a, b: f"{_moment(i, hours=1):%Y %j %H} {a} {b}"), "4 5", 1 / 3600),
+    "seconds and their fraction": (
+        "sec,usec,u\n" + lines(lambda i, a, b: f"{1_700_000_000 + i // 50},{i % 50 * 20_000},{a}"),
+        "u",
+        50,
+    ),
+    "Unix times without a name": (lines(lambda i, a, b: f"{1_700_000_000 + 2 * i},{a}"), "2", 0.5),
+    "a count for each channel": (
+        "0.5 msec/sample\nsec\tu\tv\n\t300\t300\n" + lines(lambda i, a, b: f"{i / 2000}\t{a}\t{b}"),
+        "u v",
+        2000,
+    ),
+    "fields that touch": ("300 samples, 200 sps\n" + wrapped(SIGNAL[:, 0], 5).replace(" -", "-"), "1", 200),
+    "names above the index": (
+        "Price,u,v\nTicker,X,X\nDate,,\n" + lines(lambda i, a, b: f"{_moment(i, days=1):%F},{a},{b}"),
+        "u v",
+        1 / 86400,
+    ),
     "groups over a year": (
         "Details,Values\nYear,level\n" + lines(lambda i, a, b: f"{1700 + i},{a}"),
         "level",

@@ -16,7 +16,7 @@ from sigstab._messages import UserError, quoted, warn
 from sigstab._readers.recording import ReadOptions, Recording, find_columns
 from sigstab._readers.source import Source
 from sigstab._readers.text import shapes, wrapping
-from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, content_of, uncomment
 from sigstab._readers.text.dialect import find_decimal, find_delimiter
 from sigstab._readers.text.header import find_header, name_columns
 from sigstab._readers.text.layout import Layout, find_layout
@@ -30,6 +30,7 @@ from sigstab._readers.text.table import Column, Kind, Table, labels_of
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 1 << 21
 _DATA_LIKE = re.compile(r"[\s\"',;|]*+[-+.]?\d|.*[,;\t|:=][ \"]*+[-+.]?\d")
+_ONLY_GAPS = re.compile(r"[\W_]*+(?:(?:nan|na|n/a|null|none|[+-]?inf)[\W_]*+)*+|#.*", re.IGNORECASE)
 _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", SPACES: "spaces"}
 
 
@@ -90,7 +91,7 @@ def _read(source: Source, batches: Iterable[Lines], options: ReadOptions) -> Rec
     full_rows = [row for row in layout.rows if len(row.cells) > max(numeric, default=0)]
     reader = CellReader(options.missing, options.decimal or find_decimal(full_rows, numeric, delimiter))
     rows = (batch.starting_at(layout.first_line) for batch in text.batches())
-    if not labels and wrapping.is_wrapped(layout, reader, text.whole, options):
+    if not labels and wrapping.is_wrapped(layout, reader, _share_sampled(source, text, layout), options):
         form += f", {len(layout.kinds)} samples to a line"
         table = _parse([Column(0, Kind.NUMBER, "1")], wrapping.unwrapped(rows, delimiter), UNDIVIDED, reader)
     else:
@@ -112,30 +113,45 @@ def _await_sample(batches: Iterator[Lines], patience: int | None) -> _Text:
         lines += batch.each()
         characters += sum(map(len, batch.texts))
         if patience:
-            # Once the data have begun, a gap takes its time like any other sample.
             for text in batch.texts:
-                rows += bool(rows or _is_data_like(text))
+                rows = _count_row(rows, text)
         if len(lines) >= _SAMPLE_LINES or characters >= _SAMPLE_CHARACTERS or (patience and rows >= patience):
             return _Text(lines[:_SAMPLE_LINES], chain([Lines.of(lines[_SAMPLE_LINES:])], batches), False)
     return _Text(lines, iter(()), True)
 
 
-def _is_data_like(text: str) -> bool:
-    return not text.startswith(("#", "%")) and bool(_DATA_LIKE.match(text))
+def _count_row(rows: int, text: str) -> int:
+    """The rows of data so far. Words start the count again, since settings above a header look like data."""
+    if uncomment(text) is not None:
+        return rows
+    if _DATA_LIKE.match(text):
+        return rows + 1
+    # Once the data have begun, a gap takes its time like any other sample.
+    return rows + 1 if rows and _ONLY_GAPS.fullmatch(text) else 0
 
 
 def _refuse_wide_lines(lines: Sequence[Line]) -> None:
-    for number, text in lines:
+    for number, text in content_of(lines):
         if len(text) > MAX_CHANNELS:
             cells = max(len(text.split()), *(text.count(mark) + 1 for mark in ",;\t|"))
             if cells > MAX_CHANNELS:
-                raise UserError(f"line {number} has {cells} cells; give one row per sample")
+                raise UserError(
+                    f"line {number} has {cells} cells, so rows and columns look swapped; transpose the file"
+                )
 
 
 def _settings(layout: Layout) -> list[Line]:
     aside = [index for index, kind in enumerate(layout.kinds) if kind is Kind.SETTING]
     rows = ((line, [cells[i] for i in aside if i < len(cells)]) for line, cells in layout.rows)
     return [Line(line, "\t".join(cells)) for line, cells in rows if any(cells)]
+
+
+def _share_sampled(source: Source, text: _Text, layout: Layout) -> float | None:
+    """The part of all rows of data that the sample holds: roughly, from the size of the file."""
+    if text.whole:
+        return 1.0
+    above, sampled = (sum(len(line.text) + 1.5 for line in lines) for lines in (layout.above, text.sample))
+    return (sampled - above) / (source.size - above) if source.size and source.size > sampled else None
 
 
 def _parse(columns: list[Column], batches: Iterator[Lines], delimiter: str, reader: CellReader) -> Table:

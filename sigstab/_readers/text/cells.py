@@ -19,6 +19,8 @@ _GAPS = frozenset(["", *"- -- --- . ? na n/a n.a. <na> nat null none nan -nan +n
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[^\W\d]+(?:/0)?[!?])")
 _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
+# In fields of a fixed width, a minus sign may take the place of the space.
+_TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]\d++)?)(?=-\d*+\.\d)")
 _INFINITY = re.compile(r"[+-]?inf(?:inity)?")
 _SIGNS = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--''''")
 _NUMBERS = {
@@ -40,6 +42,7 @@ class Row(NamedTuple):
 def split(line: Line, delimiter: str) -> Row:
     text = line.text
     if delimiter == SPACES:
+        text = _TOUCHING.sub(r"\1 ", text)
         cells = [inside or bare for inside, bare in _SPACED_CELL.findall(text)] or [""]
     elif '"' not in text:
         cells = text.split(delimiter) if delimiter else [text]

@@ -127,7 +127,9 @@ def settle_rate(clock: Clock | None, stated: Sequence[StatedRate]) -> Rate:
             return measured
         slack = _AGREEMENT + clock.spacing.error
         scales = (
-            [clock.axis.scale / scale for scale in (1, 1e-3, 1e-6, 1e-9, 60)] if clock.axis.assumed else [1]
+            [clock.axis.scale / scale for scale in (1, 1e-3, 1e-6, 1e-9, 60, 1 / 60)]
+            if clock.axis.assumed
+            else [1]
         )
         for rate in stated:
             if scale := next((scale for scale in scales if abs(fs * scale / rate.fs - 1) < slack), None):

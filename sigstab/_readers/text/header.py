@@ -89,10 +89,11 @@ def find_header(layout: Layout) -> Header:
 def _may_name(line: Line, delimiter: str) -> bool:
     if _DECORATION.fullmatch(line.text) or COUNT_AND_STEP.fullmatch(line.text):
         return False
-    cells = split(line, delimiter).cells
-    if len(cells[0]) > 1 and cells[0].isdecimal() and all(map(decimal_marks, filter(None, cells))):
+    cells = list(filter(None, split(line, delimiter).cells))
+    if cells and len(cells[0]) > 1 and cells[0].isdecimal() and all(map(decimal_marks, cells)):
         return False  # the number of samples
-    return any(cells) and not states_a_rate(line.text)
+    several_names = delimiter != SPACES and len(cells) > 1 and not any(cell[0].isdigit() for cell in cells)
+    return several_names or (bool(cells) and not states_a_rate(line.text))
 
 
 def _from_names_down(rows: Header, width: int) -> Header:
@@ -108,6 +109,7 @@ def _from_names_down(rows: Header, width: int) -> Header:
         elif not (
             settings
             or _are_units(row)
+            or not any(row[1:] or row)
             or (_fits(rows[top], width) and _unnamed(row) > _unnamed(above) and not is_time_name(row[0]))
             or (top < len(rows) - 1 and any(map(_is_unit, row)) and not is_time_name(row[0]))
         ):

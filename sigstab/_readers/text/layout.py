@@ -52,12 +52,13 @@ def _end_of_settings(rows: Sequence[Row], reader: CellReader) -> int:
 
 
 def _counts_the_rest(rows: Sequence[Row], whole: bool) -> bool:
-    first, below = rows[0].cells[0], rows[1:]
+    index, first = next((index, cell) for index, cell in enumerate(rows[0].cells) if cell)
+    below = rows[1:]
     if not re.fullmatch(r"\d{1,12}", first) or len(below) < _LEAST_COUNT:
         return False
-    column = [row.cells[0].replace(",", ".") for row in below]
+    column = [row.cells[index].replace(",", ".") for row in below if index < len(row.cells)]
     sizes = [abs(float(cell)) for cell in column if re.fullmatch(r"[+-]?\d*\.?\d+(?:[eE][+-]?\d+)?", cell)]
-    fractional = all("." in cell for cell in column)
+    fractional = sum("." in cell for cell in column) > 0.9 * len(below)
     outlying = bool(sizes) and int(first) > 2 * max(sizes)
     if not whole:
         return fractional and outlying and int(first) >= max(len(below), 100)

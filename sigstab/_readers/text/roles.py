@@ -8,16 +8,14 @@ from functools import partial
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.text import words
-from sigstab._readers.text.stamps import DAY, day_numbers
-from sigstab._readers.text.table import Column, Kind
+from sigstab._readers.text import dates, words
+from sigstab._readers.text.stamps import DAY
+from sigstab._readers.text.table import Column, Kind, are_whole, known
 
 _LEAST_UNIX_TIME = 1e7
-_YEARS = (1500, 2200)
+_SPREADSHEET_DAYS = (25_569, 73_000)  # 1970 to 2100
 _PER_YEAR = np.array([1, 2, 4, 12, 24, 52, 365.25])
 _CYCLES = (7, 12, 24, 52, 60, 365, 1000)
-_PART_SECONDS = (3600, 60, 1)
-_PART_LIMITS = (_YEARS, (1, 12), (1, 31), (0, 24), (0, 59), (0, 60))
 
 
 @dataclass(frozen=True)
@@ -55,10 +53,11 @@ def find_roles(
             roles.axes.append(_numeric_axis(column, values[:, column.index], is_time=True))
         elif column.kind is Kind.TIME:
             roles.axes += _stamp_axes([column, *(other for other in stamped if other is not column)])[:1]
-    if parts := _date_parts(numeric, values):
+    parts: list[Column] = []
+    if date := dates.find_date_parts(numeric, values):
+        parts = list(date.columns.values())
         roles.reasons |= {column.index: "part of the date" for column in parts}
-        indices = [column.index for column in parts]
-        roles.axes.append(Axis("+".join(column.name for column in parts), partial(_join_parts, indices)))
+        roles.axes.append(Axis("+".join(column.name for column in parts), date.read))
         roles.guessed += [column for column in parts if not column.labels]
     roles.reasons |= {column.index: "times" for column in stamped}
     roles.axes += _stamp_axes(stamped)
@@ -68,7 +67,7 @@ def find_roles(
         if column.index in roles.reasons:
             continue
         own = values[:, column.index]
-        if _is_named_axis(column, own) or _holds_compact_dates(own):
+        if _is_named_axis(column, own) or dates.holds_compact_dates(own):
             axis = _numeric_axis(column, own)
         elif several and (guess := _guess_axis(column, values, roles, parts)):
             axis = guess
@@ -86,7 +85,11 @@ def _pick(index: int, values: FloatArray) -> FloatArray:
 
 def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
     """A column of dates and one of clock times are a single axis."""
-    axes = [Axis(c.name, partial(_pick, c.index), period=c.period, doubt=c.doubt) for c in stamped]
+    axes = []
+    for column in stamped:
+        assumed = "hours and minutes" if re.fullmatch(r"\d+:\d\d", column.first_cell) else ""
+        read = partial(_pick, column.index)
+        axes.append(Axis(column.name, read, assumed=assumed, period=column.period, doubt=column.doubt))
     if len(stamped) < 2 or {stamped[0].period, stamped[1].period} != {0, DAY}:
         return axes
     date, clock = sorted(stamped[:2], key=lambda column: column.period)
@@ -97,25 +100,17 @@ def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
     return [Axis(f"{date.name}+{clock.name}", moments), *axes]
 
 
-def _known(values: FloatArray) -> FloatArray:
-    return values[np.abs(values) < 1e100]
-
-
-def _are_whole(values: FloatArray) -> bool:
-    return bool(np.all(_known(values) % 1 == 0))
-
-
 def _is_named_axis(column: Column, values: FloatArray) -> bool:
     if any(words.is_time_name(label) or words.is_index_name(label) for label in column.labels):
         return True
     said = words.words_of(*column.labels)
     if not (words.hint_at_time(said) or words.hint_at_index(said)):
         return False
-    steps = np.diff(_known(values))
+    steps = np.diff(known(values))
     if not steps.any():
         return False
     shuffled = (
-        words.speak_of_time(said) and len(steps) > 20 and _is_even(np.diff(np.sort(_known(values))), 1e-6, 1)
+        words.speak_of_time(said) and len(steps) > 20 and _is_even(np.diff(np.sort(known(values))), 1e-6, 1)
     )
     return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.98 or _wrap_of(values) or shuffled)
 
@@ -129,9 +124,9 @@ def _is_even(steps: FloatArray, tolerance: float, share: float = 0.75) -> bool:
 
 def _wrap_of(values: FloatArray) -> float:
     """The period of a counter that goes up by one and starts again; 0 for other values."""
-    values = _known(values)
+    values = known(values)
     steps = np.diff(values)
-    if len(steps) < 8 or np.mean(steps == 1) < 0.6 or steps.min() >= 0 or not _are_whole(values):
+    if len(steps) < 8 or np.mean(steps == 1) < 0.6 or steps.min() >= 0 or not are_whole(values):
         return 0.0
     period = float(np.ptp(values) + 1)
     if values.min() not in (0, 1) or period < 4:
@@ -143,7 +138,7 @@ def _wrap_of(values: FloatArray) -> float:
 def _guess_axis(column: Column, values: FloatArray, roles: Roles, parts: Sequence[Column]) -> Axis | None:
     """The first column may jitter and skip. Others must be exact, or keep pace with a counter before them."""
     own = values[:, column.index]
-    steps = np.diff(_known(own))
+    steps = np.diff(known(own))
     axis = replace(_numeric_axis(column, own), sure=False) if len(steps) >= 3 else None
     if axis is None or axis.period or _is_even(steps, 0.5 if column.index == 0 else 1e-6):
         return _ticks(axis, own, roles) if axis else None
@@ -155,15 +150,15 @@ def _guess_axis(column: Column, values: FloatArray, roles: Roles, parts: Sequenc
         return None
     if roles.axes and column.index == len(roles.reasons) and _keeps_pace(own, roles.axes[0].read(values)):
         return _ticks(axis, own, roles)
-    first = _known(own)[0]
+    first = known(own)[0]
     if 1e9 <= first * _epoch_unit(first) < 2.2e9 and steps.mean() < 1e-5 * first:
         return replace(_numeric_axis(column, own, is_time=True), sure=False)
     return None
 
 
 def _keeps_pace(values: FloatArray, counter: FloatArray) -> bool:
-    known = (np.abs(values) < 1e100) & (np.abs(counter) < 1e100)
-    values, counter = values[known], counter[known]
+    both = (np.abs(values) < 1e100) & (np.abs(counter) < 1e100)
+    values, counter = values[both], counter[both]
     if len(values) < 4 or counter[-1] <= counter[0]:
         return False
     step = (values[-1] - values[0]) / (counter[-1] - counter[0])
@@ -173,11 +168,9 @@ def _keeps_pace(values: FloatArray, counter: FloatArray) -> bool:
 
 def _ticks(axis: Axis, values: FloatArray, roles: Roles) -> Axis:
     """Whole numbers in large steps, next to a row counter, are the ticks of a clock."""
-    step = np.median(np.diff(_known(values)))
+    step = np.median(np.diff(known(values)))
     if axis.unit or len(roles.axes) != 1 or roles.axes[0].unit or step < 100:
         return axis
-    if (scale := _epoch_unit(_known(values)[0])) != 1 or _known(values)[0] >= 1e9:
-        return replace(axis, unit="s", scale=scale)
     return replace(axis, unit="s", scale=1e-6, assumed="microseconds")
 
 
@@ -188,35 +181,38 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
     if words.hint_at_time(said) and period and period not in _CYCLES and np.log2(period) % 1:
         period = 0.0  # the clock was set back
     axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure)
-    first = next(iter(_known(values)), 0.0)
-    if _holds_compact_dates(values):
-        return Axis(column.name, lambda rows: _compact_dates(rows[:, column.index]))
+    first = next(iter(known(values)), 0.0)
+    if dates.holds_compact_dates(values):
+        return Axis(column.name, lambda rows: dates.compact_dates(rows[:, column.index]))
     tick = re.fullmatch(r"(\d*\.?\d+) ?(\w+)", column.unit[:20])  # such as "0.004 sec"
     if tick and float(tick[1]) and tick[2] in words.SECONDS_IN:
         return replace(axis, scale=float(tick[1]) * words.SECONDS_IN[tick[2]])
     for word in reversed(said):
         if word in words.SECONDS_IN:
-            return replace(axis, scale=words.SECONDS_IN[word])
+            scale = words.SECONDS_IN[word]
+            within_a_second = scale < 1 and 0.9 < scale * known(values).max(initial=0) < 1
+            turns = within_a_second and np.sum(np.diff(known(values)) < -0.5 / scale) > 1
+            return replace(axis, scale=scale, period=round(1 / scale) if turns else period)
         if word in words.CALENDAR_UNITS:
             return replace(axis, unit=words.CALENDAR_UNITS[word])
     if words.DATE_WORDS.intersection(said) and first < _LEAST_UNIX_TIME:
         # Spreadsheets and Julian dates count days. Small numbers could count anything.
-        return (
-            replace(axis, scale=DAY)
-            if first >= 3000
-            else replace(axis, unit="year" if first >= 1000 else None)
-        )
-    if not (is_time or words.hint_at_time(said)) and _are_whole(values):
+        if first >= 3000:
+            return replace(axis, scale=DAY)
+        return replace(axis, unit="year" if first >= 1000 else None)
+    timed = is_time or words.hint_at_time(said)
+    if 1e9 <= first * _epoch_unit(first) < 4e9 and (timed or not words.hint_at_index(said)):
+        return replace(axis, scale=_epoch_unit(first))
+    if not timed and are_whole(values):
         return replace(axis, unit=None)
-    if _are_years(_known(values)):
+    if _are_years(known(values)):
         return replace(axis, unit="year", assumed="years")
-    return replace(
-        axis, scale=_epoch_unit(first), assumed="" if 1e9 <= first * _epoch_unit(first) < 4e9 else "seconds"
-    )
+    like_days = _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]
+    return replace(axis, assumed="seconds rather than days" if like_days else "seconds")
 
 
 def _are_years(values: FloatArray) -> bool:
-    if len(values) < 3 or values.min() < _YEARS[0] or values.max() > _YEARS[1]:
+    if len(values) < 3 or values.min() < dates.YEARS[0] or values.max() > dates.YEARS[1]:
         return False
     return bool(np.any(np.abs(np.median(np.abs(np.diff(values))) * _PER_YEAR - 1) < 0.02))
 
@@ -224,64 +220,3 @@ def _are_years(values: FloatArray) -> bool:
 def _epoch_unit(first: float) -> float:
     """Unix time from 2001 to 2096 shows by its size whether it counts s, ms, µs or ns."""
     return next((unit for unit in (1e-3, 1e-6, 1e-9) if 1e9 <= first * unit < 4e9), 1.0)
-
-
-def _runs_one_way(times: FloatArray, share: float) -> bool:
-    steps = np.diff(times)
-    return len(steps) > 0 and bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= share)
-
-
-def _holds_compact_dates(values: FloatArray) -> bool:
-    """Whether the values are dates such as 19580329, in order."""
-    values = _known(values)
-    if len(values) < 2 or not 160001 <= values[0] < 2.2e13:
-        return False
-    return _runs_one_way(values, 0.98) and bool(np.isfinite(_compact_dates(values)).all())
-
-
-def _compact_dates(values: FloatArray) -> FloatArray:
-    """Seconds from YYYYMM, which may go on with DD, hh, mm and ss."""
-    full = np.full(len(values), np.nan)
-    for digits in (6, 8, 10, 12, 14):
-        fits = (values >= 16 * 10 ** (digits - 2)) & (values < 22 * 10 ** (digits - 2))
-        # Ten digits up to 1.9e9 are Unix times.
-        fits &= (digits != 10) | (values >= 1.9e9)
-        full[fits] = values[fits] * 10 ** (14 - digits) + (1e6 if digits == 6 else 0)
-    full[values != np.floor(values)] = np.nan
-    parts = np.column_stack([full // 1e10, *(full // 10**place % 100 for place in (8, 6, 4, 2, 0))])
-    return np.where((parts[:, 3:] < (24, 60, 60)).all(axis=1), _join_parts(range(6), parts), np.nan)
-
-
-def _join_parts(indices: Sequence[int], values: FloatArray) -> FloatArray:
-    year, month, *rest = (values[:, index] for index in indices)
-    seconds = day_numbers(year, month, rest[0] if rest else 1.0) * DAY
-    for part, length in zip(rest[1:], _PART_SECONDS, strict=False):
-        seconds += part * length
-    return seconds
-
-
-def _date_parts(numeric: Sequence[Column], values: FloatArray) -> list[Column]:
-    """Columns of year, month and so on, by their names or side by side, down to one that tells rows apart."""
-
-    def is_called(column: Column, level: int) -> bool:
-        return " ".join(words.words_of(column.name)) in words.DATE_PARTS[level]
-
-    def fits(column: Column, level: int) -> bool:
-        own, (low, high) = _known(values[:, column.index]), _PART_LIMITS[level]
-        return len(own) > 2 and low <= own.min() and own.max() <= high and (level == 5 or _are_whole(own))
-
-    parts: list[Column] = []
-    distinct = False
-    for level in range(len(_PART_LIMITS)):
-        called = [column for column in numeric if column.labels and is_called(column, level)]
-        beside = [c for c in numeric[:8] if not c.labels and (not parts or c.index == parts[-1].index + 1)]
-        candidates = called if distinct else called + beside
-        found = next((column for column in candidates if column not in parts and fits(column, level)), None)
-        if found is None:
-            break
-        parts.append(found)
-        times = _join_parts([c.index for c in parts], values) if level else values[:, found.index]
-        distinct = _runs_one_way(times, 0.9)
-    if len(parts) == 2 and not parts[1].labels and _known(values[:, parts[1].index]).max() < 12:
-        return []  # quarters, perhaps
-    return parts if distinct and len(parts) > 1 else []

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sigstab._messages import UserError, count, warn
 from sigstab._readers.text import stamps
-from sigstab._readers.text.cells import SPACES, CellReader, Row, split, uncomment
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.text.table import Block, Column, Fault, Kind
 
@@ -85,7 +85,7 @@ class RowParser:
     def _read_stamps(self, block: Block, index: int, cells: NDArray[np.bytes_]) -> None:
         block.values[:, index] = self.stamps[index].read(cells)
         for row in np.flatnonzero(np.isnan(block.values[:, index])):
-            cell = cells[row].decode().strip()
+            cell = split(Line(0, cells[row].decode()), UNDIVIDED).cells[0]
             if self._reader.kind(cell) is not Kind.GAP:
                 block.faults[index] = Fault(int(block.lines[row]), cell, "is no date or time")
                 break

@@ -18,6 +18,7 @@ from sigstab._readers.text.cells import decimal_marks
 from sigstab._readers.text.clock import Clock, Rate, find_clock, read_times, settle_rate
 from sigstab._readers.text.roles import Axis, Roles, find_roles
 from sigstab._readers.text.sentinels import blank_missing, watch_for_sentinels
+from sigstab._readers.text.stamps import is_stamp
 from sigstab._readers.text.table import Block, Column, Kind, Table, labels_of
 from sigstab._readers.text.timeline import SAMPLES, TIME, Timeline, reverse
 
@@ -109,6 +110,8 @@ def _find_channels(table: Table, roles: Roles, head: _Head) -> list[Column]:
             warn(
                 f"columns {guessed} rise steadily, so they are taken as times or indices; --column fits them"
             )
+    if sum(is_stamp(f"{column.name} 2000") and column.name.isalpha() for column in channels[:20]) >= 12:
+        warn("each month's column is read as a channel; for one monthly series, give a row to each month")
     first = f"{table.place} {head.blocks[0].lines[0]:.0f}"
     for column in rest:
         name, cell, said = quoted(column.name), column.first_cell, words.words_of(*column.labels)

@@ -32,10 +32,22 @@ def watch_for_sentinels(blocks: Iterable[FloatArray], channels: Sequence[str]) -
     seen: Counter[tuple[int, float]] = Counter()
     warned: set[float] = set()
 
-    def judge(samples: FloatArray) -> None:
+    def judge(samples: FloatArray, first: bool) -> None:
         if len(seen) > 10_000:
             seen.clear()
-        for channel, value, times in _outliers(samples):
+        for channel, value, times, distance in _outliers(samples):
+            if (
+                first
+                and times == 1
+                and distance > 30
+                and samples[0, channel] == value
+                and not _is_nines(value)
+            ):
+                first = False
+                warn(
+                    f"{quoted(channels[channel])} starts with {_spell(value)}, far from its other values; "
+                    "if it belongs to the header, pass --skip-rows"
+                )
             seen[channel, value] += times
             least = 1 if _is_nines(value) and abs(value) > 99 else 2 if _is_nines(value) else 3
             if seen[channel, value] >= least and value not in warned and len(warned) < _MOST_WARNINGS:
@@ -46,16 +58,16 @@ def watch_for_sentinels(blocks: Iterable[FloatArray], channels: Sequence[str]) -
                 )
 
     held: list[FloatArray] = []
-    rows = 0
+    rows, first = 0, True
     for block in blocks:
         held.append(block)
         rows += len(block)
         if rows >= _LEAST_ROWS:
-            judge(np.concatenate(held))
-            held, rows = [], 0
+            judge(np.concatenate(held), first)
+            held, rows, first = [], 0, False
         yield block
     if rows:
-        judge(np.concatenate(held))
+        judge(np.concatenate(held), first)
 
 
 def _spell(value: float) -> str:
@@ -67,8 +79,8 @@ def _is_nines(value: float) -> bool:
     return bool(_NINES.fullmatch(_spell(value)))
 
 
-def _outliers(samples: FloatArray) -> Iterator[tuple[int, float, int]]:
-    """A channel, its lowest or highest value if that lies far from the rest, and how often it comes."""
+def _outliers(samples: FloatArray) -> Iterator[tuple[int, float, int, float]]:
+    """A channel, its lowest or highest value if far from the rest, its count, and how many ranges away."""
     rows = np.ascontiguousarray(samples.T)
     for sign in (1, -1):
         signed = sign * rows
@@ -82,4 +94,4 @@ def _outliers(samples: FloatArray) -> Iterator[tuple[int, float, int]]:
             # The few levels of a trigger or a status are all far from one another.
             varied = len(np.unique(rest[channel])) > 5
             if varied and (distances[channel] > 3 or _is_nines(value)):
-                yield int(channel), value, int(np.sum(rows[channel] == value))
+                yield int(channel), value, int(np.sum(rows[channel] == value)), float(distances[channel])

@@ -20,18 +20,26 @@ _RATE = (
     rf"{_SAMPLING}(?:rate|freq(?:uency)?)|sampled at|samples[ _]per[ _]sec(?:ond)?|fs|srate|sfreq"
     r"|abtast(?:rate|frequenz)"
 )
+_VAGUE_RATE = rf"{_ALONE}(?:data |update |output |frame )?rate"
 _STEP = (
     rf"{_SAMPLING}(?:interval|period)|time[ _]?(?:step|increment|interval)|delta[ _]?[xt]|dt"
-    rf"|x[ _]?incr(?:ement)?|{_ALONE}(?:increment|interval)"
+    rf"|x[ _]?incr(?:ement)?|spaced at|{_ALONE}(?:increment|interval)"
 )
 _PER_SECOND = r"[kmg]?(?:hz|sps|sa?/s(?:ec)?|samples?(?:/| per )s(?:ec(?:ond)?)?)"
-_UNIT = rf"(?:{_PER_SECOND}|µs|days?|{'|'.join(SECONDS_IN)})(?![\w/])"
+_LENGTH = rf"µs|days?|{'|'.join(SECONDS_IN)}"
+_UNIT = rf"(?:{_PER_SECOND}|{_LENGTH})(?![\w/])"
 _STATEMENT = re.compile(
-    rf"(?<![^\W_])(?:(?P<rate>{_RATE})|(?P<step>{_STEP})|(?P<vague>{_ALONE}(?:data )?rate))"
+    rf"(?<![^\W_])(?:(?P<rate>{_RATE})|(?P<step>{_STEP})|(?P<vague>{_VAGUE_RATE}))"
     rf"(?:[ _]*+(?:in |[(\[/])?(?P<key_unit>{_UNIT})[)\]]?)?"
     r"(?P<between>(?:[\s\"':=,;|]| (?:of|is|was) )+?)"
     r"(?P<number>(?>\d+(?: 000)*(?:\.\d*)?|\.\d+)(?P<comma>,\d++)?(?:e[+-]?\d++)?+)(?![:/-]?\d|\.\d)"
     rf"(?:[\s\"',;(\[]*+(?P<unit>{_UNIT})|(?! ?[^\W\d]\w*+(?! ?[:=])))",
+    re.IGNORECASE,
+)
+# These units say all by themselves.
+_PER_SAMPLE = re.compile(
+    rf"(?<![\w.,])(\d*+\.?\d*+(?<=\d) ?)"
+    rf"(?:(sps|samples(?:/| per )s(?:ec(?:ond)?)?)|({_LENGTH})(?:/| per )sample)\b",
     re.IGNORECASE,
 )
 _PREFIXES = {"k": 1e3, "K": 1e3, "m": 1e-3, "M": 1e6, "G": 1e9, "g": 1e9}
@@ -62,6 +70,7 @@ def _is_name_and_value(name: str, value: str) -> bool:
 def _phrases(text: str) -> Iterator[str]:
     text = text[:_LONGEST]
     yield text
+    yield from (f"fs={number}{rate}{step}" for number, rate, step in _PER_SAMPLE.findall(text))
     words = split(Line(0, text.replace(",", " ").replace('"', "")), SPACES).cells
     values, names = words[: len(words) // 2], words[len(words) // 2 :]
     if len(values) == len(names) > 1 and all(map(decimal_marks, values)):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from sigstab._checks import FloatArray
 
 
@@ -58,3 +60,12 @@ class Table(NamedTuple):
 
 def labels_of(columns: Sequence[Column]) -> list[list[str]]:
     return [[column.name, *column.labels] for column in columns]
+
+
+def known(values: FloatArray) -> FloatArray:
+    """Without gaps, and without numbers so large that sums of them could overflow."""
+    return values[np.abs(values) < 1e100]
+
+
+def are_whole(values: FloatArray) -> bool:
+    return bool(np.all(known(values) % 1 == 0))

@@ -18,17 +18,17 @@ CALENDAR_UNITS = {"yr": "year", "jahr": "year", "année": "year", "año": "year"
     unit + plural: unit for unit in ("year", "quarter", "month", "week", "day") for plural in ("", "s")
 }
 DATE_WORDS = frozenset(["date", "datetime", "datum", "fecha", "mjd"])
-DATE_PARTS = tuple(
-    frozenset(names.split())
-    for names in (
-        "year yr yy yyyy jahr",
-        "month mo mon mm monat",
-        "day dy dd tag",
-        "hour hr hh stunde",
-        "minute min mn mm",
-        "second sec ss",
-    )
-)
+DATE_PARTS = {
+    "year": ("year", "yr", "yy", "yyyy", "jahr"),
+    "month": ("month", "mo", "mon", "mm", "monat"),
+    "day": ("day", "dy", "dd", "tag"),
+    "day of year": ("day", "doy", "jday", "yday", "day of year", "julian day"),
+    "hour": ("hour", "hr", "hh", "stunde"),
+    "minute": ("minute", "min", "mn", "mm"),
+    "second": ("second", "sec", "ss"),
+}
+# The "s" of "t/s" is a unit of time, and that of "m/s" is not.
+_SPEED = re.compile(r"(?<![^\W_])(?:[cmk]?m3?|rad|deg|°|1|m?l|k?g)/(?:s|sec|min|h|d|day)\b")
 # These names alone mark a column. The words after them do so only if its values agree.
 _TIME_NAME = re.compile(
     r"time|time ?stamp|date|date ?time|year|quarter|month|week|day|hour|minute|second"
@@ -43,7 +43,7 @@ _INDEX_WORDS = frozenset(
 
 def words_of(*labels: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", " ".join(labels))
-    return re.findall(r"[^\W_]+", fold(spaced))
+    return re.findall(r"[^\W_]+", _SPEED.sub(" ", fold(spaced)))
 
 
 def is_time_name(label: str) -> bool:

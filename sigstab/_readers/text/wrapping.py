@@ -13,29 +13,48 @@ from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.text.table import Block, Kind
 
+_CELLS_TRIED = 8000
 _LEAST_ROWS = 1000  # with fewer, some number in the header may match by chance
 
 
-def is_wrapped(layout: Layout, reader: CellReader, whole: bool, options: ReadOptions) -> bool:
-    """Whether one channel runs along the rows: a count above them says so, or the values do."""
+def is_wrapped(layout: Layout, reader: CellReader, share: float | None, options: ReadOptions) -> bool:
+    """Whether one channel runs along the rows: a count above them says so, or the values do.
+
+    `share` is the part of all the rows that the layout holds, if that is known.
+    """
     width = len(layout.kinds)
     if width < 2 or any(kind is not Kind.NUMBER for kind in layout.kinds):
         return False
-    counts, total = _stated_counts(layout), sum(filled(row.cells) for row in layout.rows)
-    rows = [
-        [reader.number(cell) for cell in cells[:width]] for _, cells in layout.rows if len(cells) >= width
-    ]
-    runs_on = _runs_along_rows(np.array(rows, dtype=np.float64).reshape(-1, width))
-    counted = total in counts if whole else any(stated > total for stated in counts)
-    if counted and (runs_on or (whole and len(layout.rows) not in counts and not _has_names(layout))):
-        return True
-    if not runs_on or options.columns or _has_names(layout):
-        return False
-    warn(
-        f"the values run on from each line to the next, so they are read as one channel, {width} samples "
-        "to a line; --column reads columns"
+    named, counts = _has_names(layout), _stated_counts(layout)
+    total = sum(filled(row.cells) for row in layout.rows)
+
+    def is_stated(number: int) -> bool:
+        if share == 1:
+            return number in counts
+        return share is not None and any(abs(stated * share / number - 1) < 0.02 for stated in counts)
+
+    full = [cells[:width] for _, cells in layout.rows if len(cells) >= width][: _CELLS_TRIED // width]
+    values = np.array([list(map(reader.number, cells)) for cells in full], dtype=np.float64).reshape(
+        -1, width
     )
-    return True
+    runs_on = _runs_along_rows(values)
+    counted = is_stated(total) and (runs_on or not (named or is_stated(len(layout.rows))))
+    if counted and share == 1:
+        return True
+    if options.columns:
+        return False
+    if counted or (runs_on and not named):
+        warn(
+            f"the values run on from each line to the next, so they are read as one channel, {width} samples "
+            "to a line; --column reads columns"
+        )
+        return True
+    if runs_on or (width > 4 and _runs_along_rows(values[:, 1:])):
+        warn(
+            "the values seem to run on from each line to the next, but each column is read as a channel; "
+            "if they are one, write a value to a line"
+        )
+    return False
 
 
 def _has_names(layout: Layout) -> bool:
