@@ -1,7 +1,8 @@
 """Tables as people and instruments save them. The first rows show the layout, and the rest must keep it.
 
-`lines`, `dialect`, `shapes`, `layout`, `header` and `rows` make a `Table` of numbers from text, as `arrays`
-does from typed columns. `sampling` then finds its times and its channels, and makes the recording.
+`lines`, `dialect`, `layout`, `header` and `rows` make a `Table` of numbers from text, as `arrays` does from
+typed columns. `sampling` makes a recording of it: `roles` tells times from data, `clock` gives the rate, and
+`timeline` the order and the gaps.
 """
 
 import re

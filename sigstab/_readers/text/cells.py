@@ -18,7 +18,7 @@ UNDIVIDED = ""  # the delimiter of a one-column file
 _GAPS = frozenset(["", *"- -- --- . ? na n/a n.a. <na> nat null none nan -nan +nan".split()])  # noqa: SIM905
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[^\W\d]+(?:/0)?[!?])")
 _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
-_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
+_SPACED_CELL = re.compile(r'(?=[^ \t])(?:"([^"]*)")?([^ \t]*)')
 # In fields of a fixed width, a minus sign may take the place of the space.
 _TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]\d++)?)(?=-\d*+\.\d)")
 _INFINITY = re.compile(r"[+-]?inf(?:inity)?")
@@ -43,7 +43,7 @@ def split(line: Line, delimiter: str) -> Row:
     text = line.text
     if delimiter == SPACES:
         text = _TOUCHING.sub(r"\1 ", text)
-        cells = [inside or bare for inside, bare in _SPACED_CELL.findall(text)] or [""]
+        cells = [inside + bare for inside, bare in _SPACED_CELL.findall(text)] or [""]
     elif '"' not in text:
         cells = text.split(delimiter) if delimiter else [text]
     else:
@@ -92,6 +92,7 @@ class CellReader:
 
     def __init__(self, missing: Sequence[str], decimal: str = ".") -> None:
         self.decimal = decimal
+        self._grouping = "," if decimal == "." else "."
         self._missing = frozenset(_plain(word.strip()) for word in missing)
 
     def kind(self, cell: str) -> Kind:
@@ -104,9 +105,9 @@ class CellReader:
 
     def number(self, cell: str) -> float | None:
         """NaN for a gap, and None for what is no number."""
-        if self.decimal == "." and cell[-1:].isdigit() and "_" not in cell:
+        if cell[-1:] in f"0123456789{self.decimal}" and "_" not in cell and self._grouping not in cell:
             try:
-                return float(cell)
+                return float(cell.replace(",", "."))
             except ValueError:
                 pass
         text = _plain(cell)

@@ -139,9 +139,11 @@ def _guess_axis(column: Column, values: FloatArray, roles: Roles, parts: Sequenc
     """The first column may jitter and skip. Others must be exact, or keep pace with a counter before them."""
     own = values[:, column.index]
     steps = np.diff(known(own))
-    axis = replace(_numeric_axis(column, own), sure=False) if len(steps) >= 3 else None
-    if axis is None or axis.period or _is_even(steps, 0.5 if column.index == 0 else 1e-6):
-        return _ticks(axis, own, roles) if axis else None
+    if len(steps) < 3 or (0 < np.count_nonzero(steps < 0) < len(steps) and not _wrap_of(own)):
+        return None
+    axis = replace(_numeric_axis(column, own), sure=False)
+    if axis.period or _is_even(steps, 0.5 if column.index == 0 else 1e-6):
+        return _ticks(axis, own, roles)
     if column.index == 0 and not column.labels and axis.unit and _is_even(-steps, 1e-6):
         return axis
     if parts and np.array_equal(np.floor(own), values[:, parts[0].index]):
