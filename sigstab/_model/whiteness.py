@@ -35,7 +35,8 @@ def default_lags(radii: FloatArray, samples: int) -> IntArray:
             excess = np.sum(np.minimum(radii, 1) ** (2 * (fitted + extra[:, None])), axis=1)
         short = (excess > 0.02 * np.sqrt(2 * extra)) & (extra < most)
         if not short.any():
-            return (fitted + extra).clip(max=samples - 1)
+            lags: IntArray = np.minimum(fitted + extra, samples - 1)
+            return lags
         extra[short] = np.minimum(extra[short] * 5 // 4, most)
 
 
