@@ -113,6 +113,8 @@ cdef void differentiate(Search* s, const double* k) noexcept nogil:
     clear(below, s.n + 1)
     below[0] = s.gain
     for m in range(1, s.n + 1):
+        if interrupted(s.interruption, s.n * s.n):
+            return
         carry_up(s, s.slopes + (m - 1) * (s.n + 1), below, k, m)
         mirror(below, k[m - 1], m)
     copy(below, s.poly, s.n + 1)
@@ -129,6 +131,8 @@ cdef Py_ssize_t linearize(Search* s, const double* k) noexcept nogil:
             s.moving[count] = i
             count += 1
     for i in range(count):
+        if interrupted(s.interruption, size * size):
+            return 0
         weighted = weigh(s, s.weighted_slope, s.slopes + s.moving[i] * size)
         for j in range(i + 1):
             s.curvature[i * count + j] = dot(s, s.slopes + s.moving[j] * size, weighted)
@@ -149,7 +153,7 @@ cdef bint propose(Search* s, const double* k, Py_ssize_t count, double damping) 
             if solve and m < s.n and fabs(s.trial[m]) == s.limit:
                 s.factor[i * count + i] *= STIFFNESS
                 s.step[i] = s.factor[i * count + i] * (k[m] - s.trial[m])
-        if ldl_factor(s.factor, count, 0) < count:
+        if interrupted(s.interruption, count * count * count) or ldl_factor(s.factor, count, 0) < count:
             return False
         ldl_solve(s.factor, count, s.step, count)
         blocked = False
@@ -171,8 +175,6 @@ cdef bint gauss_newton(Search* s, double* k, Py_ssize_t max_steps, double tolera
         if count == 0 or not isfinite(cost):
             return count == 0
         for _retry in range(MAX_RETRIES):
-            if interrupted(s.interruption, s.n * s.n * s.n):
-                return False
             if propose(s, k, count, damping):
                 new_cost = measure(s, s.trial)
                 if new_cost < cost:
