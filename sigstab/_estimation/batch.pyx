@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from sigstab._arrays cimport doubles
 from sigstab._estimation.bridge cimport (
-    NO_AXIS, allocate_checked, block_of, feed_briefly, new_estimate, open_stream, settings_of,
+    NO_AXIS, allocate_checked, block_of, feed_block, new_estimate, open_stream, settings_of,
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
@@ -110,7 +110,7 @@ cdef class Track:
             while block.rows > 0:
                 if self.cancelled:
                     return
-                row = feed_briefly(&stream, &block, &self.records, row, self.channels)
+                row = feed_block(&stream, &block, &self.records, row, self.channels)
                 raise_if_interrupted(&watcher)
             reached = (channel, stop)
 

@@ -13,7 +13,7 @@ cdef object new_estimate(
     Records* records, const Settings* settings, Py_ssize_t count, Py_ssize_t channels, object fs
 )
 cdef Block block_of(cnp.ndarray signal) except *
-cdef Py_ssize_t feed_briefly(
+cdef Py_ssize_t feed_block(
     Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step
 ) noexcept
 cpdef int reject_missing(cnp.ndarray signal, str name, long long offset=*) except -1

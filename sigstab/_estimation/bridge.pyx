@@ -2,7 +2,6 @@
 
 cimport numpy as cnp
 from cpython.bytearray cimport PyByteArray_AS_STRING
-from cpython.time cimport monotonic
 from libc.string cimport memset
 
 from sigstab._arrays cimport allocate, doubles
@@ -17,7 +16,6 @@ from sigstab._model.estimate import Estimate
 cnp.import_array()
 
 cdef long long SURELY_FITS = 1 << 26
-cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
 cdef object assemble = Estimate._assemble
 
 
@@ -110,24 +108,17 @@ cdef Block block_of(cnp.ndarray signal) except *:
     )
 
 
-cdef Py_ssize_t feed_briefly(
+cdef Py_ssize_t feed_block(
     Stream* stream, Block* block, Records* records, Py_ssize_t row, Py_ssize_t step
 ) noexcept:
-    """Feed a block without the GIL, until it is empty or it is time to look for Ctrl-C.
+    """Feed a block without the GIL, until it is empty or the stream's watcher abandons a fit.
 
     Estimates go to row, row + step and so on. Returns the next row.
     """
-    cdef double pause = 0
     with nogil:
         while feed(stream, block):
             copy_records(records, row, &stream.latest, stream.channels)
             row += step
-            if block.rows == 0:
-                break
-            if pause == 0:
-                pause = monotonic() + SECONDS_BETWEEN_SIGNAL_CHECKS
-            elif monotonic() > pause:
-                break
     return row
 
 

@@ -11,7 +11,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t
 from sigstab._arrays cimport doubles, new_matrix, new_vector
 from sigstab._estimation.answers cimport forecast_arrays, phase_arrays, resume_filters, saved_filters
 from sigstab._estimation.bridge cimport (
-    NO_AXIS, allocate_checked, block_of, feed_briefly, is_plain, new_estimate, open_stream, reject_missing,
+    NO_AXIS, allocate_checked, block_of, feed_block, is_plain, new_estimate, open_stream, reject_missing,
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
@@ -216,7 +216,7 @@ cdef class StreamCore:
             result = new_estimate(&records, &stream.estimator.settings, count, self.channel_axis, self.fs)
             watch(&watcher, &stream.estimator.window, NULL)
             while True:
-                row = feed_briefly(stream, &rest, &records, row, stream.channels)
+                row = feed_block(stream, &rest, &records, row, stream.channels)
                 if rest.rows == 0:
                     return result
                 raise_if_interrupted(&watcher)

@@ -61,6 +61,20 @@ class Filtering(Fields):
         """
         return prediction.forecast(self, x, steps)
 
+    def interpolate(self, x: ArrayLike) -> FloatArray:
+        """x with each missing sample replaced by its mean given all the others, ``(samples,) + shape``.
+
+        It is exact unless a zero is within 0.002 of the unit circle and x has over 16,384 samples. Then
+        the model is taken as the autoregression of that order.
+
+        Examples
+        --------
+        >>> import numpy as np, sigstab
+        >>> sigstab.ARMA([1, -0.5]).interpolate([2, np.nan, 3, np.nan])
+        array([2. , 2. , 3. , 1.5])
+        """
+        return prediction.interpolate(self, x)
+
     def analytic(self, x: ArrayLike, low: float, high: float, *, ahead: int = 0) -> Analytic:
         """The phase and amplitude of a band at the last sample of x, or `ahead` samples later.
 

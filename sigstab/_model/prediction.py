@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_flag, as_integer, as_reals
-from sigstab._model import prediction_rows, whiteness
+from sigstab._model import interpolation, prediction_rows, whiteness
 from sigstab._model.analysis.mode_rows import roots
 from sigstab._model.arrays import as_rows, batches, per_model, require_room
 from sigstab._model.band import Analytic, as_ahead, band_weights
@@ -88,6 +88,16 @@ def analytic(model: Fields, x: ArrayLike, low: float, high: float, ahead: int) -
     table, failed = prediction_rows.analytic(*_stable_rows(model, "analytic"), records, weights, ahead)
     require_resolved(failed.reshape(model.shape), "analytic")
     return Analytic(*(per_model(column.reshape(model.shape)) for column in table.T.copy()))
+
+
+def interpolate(model: Fields, x: ArrayLike) -> FloatArray:
+    records = _as_records(model, x)
+    require_room(model._sigma2.size, len(records), "interpolate")
+    ar, ma, _, mean = _stable_rows(model, "interpolate")
+    result = np.empty((len(records), len(ar)))
+    for i, record in enumerate(np.broadcast_to(records, result.shape).T):
+        result[:, i] = interpolation.interpolate(ar[i], ma[i], mean[i], record)
+    return result.reshape(len(result), *model.shape)
 
 
 def as_steps(steps: int, models: int) -> int:

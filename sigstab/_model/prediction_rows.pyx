@@ -5,10 +5,14 @@ any layout. Each function also returns which models were not stable, and leaves 
 """
 
 cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
 
 from sigstab._arrays cimport allocate, doubles, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.model cimport analytic as phase, forecast as future
+from sigstab._kernels.model.interpolation cimport (
+    Interpolator, Stretch, interpolate_part, reserve_interpolator, use_predictor,
+)
 from sigstab._kernels.model.state_filter cimport (
     Record, StateFilter, choose_basis, count_work, filter_record, reserve_filter, start_stationary,
 )
@@ -131,6 +135,25 @@ def analytic(ar, ma, sigma2, mean, records, cnp.ndarray weights not None, Py_ssi
                 out + i, &rows.work, &rows.filter, row.ar, row.ma, variances[i], row.record, &band, ahead
             )
     return table, failed
+
+
+def solve_missing(cnp.ndarray force, cnp.ndarray x, cnp.ndarray ar, Py_ssize_t capacity, Py_ssize_t rows):
+    """The y that is 0 where x is present, and has Q y = -force elsewhere; None if rounding defeats it."""
+    cdef cnp.npy_intp length = len(x)
+    cdef cnp.ndarray y = cnp.PyArray_ZEROS(1, &length, cnp.NPY_FLOAT64, 0)
+    cdef Stretch stretch = Stretch(doubles(y), doubles(x), length, NULL, doubles(force))
+    cdef Py_ssize_t t = 0, done = 0, order = len(ar) - 1
+    cdef Interpolator interpolator
+    cdef Arena arena = empty_arena()
+    reserve_interpolator(&interpolator, &arena, order, capacity, rows)
+    _memory = allocate(&arena)
+    reserve_interpolator(&interpolator, &arena, order, capacity, rows)
+    use_predictor(&interpolator, doubles(ar), order)
+    while 0 <= t < stretch.length:
+        PyErr_CheckSignals()
+        with nogil:
+            t = interpolate_part(&interpolator, &stretch, t, &done, NULL, 0)
+    return y if t >= 0 else None
 
 
 def reach_of(double low, double high):

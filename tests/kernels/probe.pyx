@@ -7,7 +7,7 @@ from sigstab._arrays cimport allocate, doubles
 from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.autoregression.warp cimport Warp, reserve_warp, unwarp, warp_process
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.core.vector cimport vec
+from sigstab._kernels.core.vector cimport OrderVectors, vec
 from sigstab._kernels.fit.canonical_start cimport CanonicalStart, reserve_canonical_start, start_from_variates
 from sigstab._kernels.fit.merit cimport (
     Candidate, Merit, differentiate, evaluate, prediction_variance, reserve_candidate, reserve_merit,
@@ -23,14 +23,23 @@ def dot(x, y):
     return vec.dot(doubles(x), doubles(y), len(x))
 
 
-def dot_three(x, u, v, w):
-    cdef double[3] sums
-    vec.dot_three(sums, doubles(x), doubles(u), doubles(v), doubles(w), len(x))
+cdef OrderVectors order_vectors(rows):
+    """Eight rows, each after four zeros"""
+    cdef double* at = doubles(rows) + 4
+    cdef Py_ssize_t n = rows.shape[1]
+    return OrderVectors(at, at + n, at + 2 * n, at + 3 * n, at + 4 * n, at + 5 * n, at + 6 * n, at + 7 * n)
+
+
+def edge_dots(rows):
+    cdef double[7] sums
+    cdef OrderVectors v = order_vectors(rows)
+    vec.edge_dots(sums, &v, rows.shape[1] - 4)
     return sums
 
 
-def add_two_and_dot(y, f, u, g, v, x):
-    return vec.add_two_and_dot(doubles(y), f, doubles(u), g, doubles(v), doubles(x), len(y))
+def raise_vectors(rows, k, last):
+    cdef OrderVectors v = order_vectors(rows)
+    vec.raise_vectors(&v, k, last, rows.shape[1] - 4)
 
 
 def reverse_dot(x, y):
@@ -155,7 +164,7 @@ def interpolate(y, x, ar, Py_ssize_t capacity):
     cdef Py_ssize_t order = len(ar) - 1, t = 0, done = 0
     cdef Arena arena = empty_arena()
     cdef Interpolator work
-    cdef Stretch stretch = Stretch(doubles(y), doubles(x), len(y), NULL)
+    cdef Stretch stretch = Stretch(doubles(y), doubles(x), len(y), NULL, NULL)
     reserve_interpolator(&work, &arena, order, capacity, len(y))
     _memory = allocate(&arena)
     reserve_interpolator(&work, &arena, order, capacity, len(y))

@@ -24,7 +24,6 @@ def test_sums(probe):
     for x, y, out in vectors(3):
         assert probe.dot(x, y) == x @ y
         assert probe.reverse_dot(x, y) == x @ y[::-1]
-        assert probe.dot_three(x, x, y, out) == [x @ x, x @ y, x @ out]
         assert probe.subtract_level(out, x, 3) == (x - 3).sum()
         assert_array_equal(out, x - 3)
 
@@ -36,9 +35,16 @@ def test_updates(probe):
         assert_array_equal(y, expected)
         probe.add_two_scaled(y, 3, u, -5, v)
         assert_array_equal(y, expected + 3 * u - 5 * v)
-        if len(y) % 4 == 0:
-            assert probe.add_two_and_dot(y, -3, u, 5, v, u) == expected @ u
-            assert_array_equal(y, expected)
+
+
+def test_the_passes_of_burg_s_method(probe):
+    for given in list(vectors(8))[4::4]:
+        a, b, g, _, s, r, h, t = given
+        rows, new_s = np.pad(given, ((0, 0), (4, 0))), s - h[0] * h - t[0] * t
+        assert probe.edge_dots(rows) == [a @ h, a @ t, a @ r, b @ h, b @ t, b @ g, b @ new_s]
+        probe.raise_vectors(rows, 0.5, len(a) - 3)
+        mirrored = np.r_[g[-3::-1], 0, 0]
+        assert_array_equal(rows[:5, 4:], [a + b / 2, np.r_[0, (b + a / 2)[:-1]], g, g + mirrored / 2, new_s])
 
 
 def test_products(probe):

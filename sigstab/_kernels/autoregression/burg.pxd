@@ -15,8 +15,9 @@ cdef struct Burg:
 
     # From lag sums. Every buffer ends in zeros, so that the loops can run over whole vectors.
     double* g
+    double* next_g
     double* s  # reversed, so that it grows at its end
-    double* reversed_ar  # ends at entry max_order + 1
+    double* reversed_ar  # after a 0
     double* covariances  # of the model, over r_0: from lag max_order down, set as far as its order
     Py_ssize_t most_runs
     double* edges  # for each run, y_max_order .. y_0 and then its last max_order + 1 samples

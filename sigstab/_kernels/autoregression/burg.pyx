@@ -23,7 +23,7 @@ from libc.math cimport fabs
 
 from sigstab._kernels.core.arena cimport take, take_zeros
 from sigstab._kernels.core.sequences cimport extend_evenly
-from sigstab._kernels.core.vector cimport clear, copy, padded, vec
+from sigstab._kernels.core.vector cimport OrderVectors, clear, copy, padded, vec
 from sigstab._kernels.polynomial.reflection cimport step_up
 from sigstab._kernels.window.window cimport (
     FEW_RUNS,
@@ -46,17 +46,31 @@ cdef double RAMPED_NOISE_FLOOR = 1e-12  # the ramps let it find a clean tone so 
 cdef double LARGEST_K = 1 - 1e-10
 # Between gaps, an order that rests on fewer error terms does more harm than good.
 cdef Py_ssize_t LEAST_TERMS = 50
-cdef Py_ssize_t PADDING = 5
+
+cdef enum:
+    PADDING = 8
+
+
+# Products of a, and of b = [0, reversed(a)], with the other vectors
+cdef struct Dots:
+    double ah
+    double at
+    double ar
+    double bh
+    double bt
+    double bg
+    double bs
 
 
 cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
     burg.max_order = max_order
     burg.reached = 0
     burg.reflection = take_zeros(arena, max_order)
-    burg.ar = take_zeros(arena, max_order + PADDING)
-    burg.g = take_zeros(arena, max_order + PADDING)
+    burg.ar = take_vector(arena, max_order)
+    burg.g = take_vector(arena, max_order)
+    burg.next_g = take_vector(arena, max_order)
     burg.s = take_zeros(arena, max_order + PADDING)
-    burg.reversed_ar = take_zeros(arena, max_order + PADDING)
+    burg.reversed_ar = take_vector(arena, max_order)
     burg.covariances = take_zeros(arena, max_order + PADDING)
     burg.most_runs = min(FEW_RUNS, 2 + length // 128)
     burg.edges = take_zeros(arena, 2 * burg.most_runs * (max_order + PADDING))
@@ -65,25 +79,31 @@ cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_
     burg.backward = take(arena, length)
 
 
+cdef inline double* take_vector(Arena* arena, Py_ssize_t max_order) noexcept nogil:
+    cdef double* buffer = take_zeros(arena, max_order + 2 * PADDING)
+    return buffer + PADDING if buffer != NULL else NULL
+
+
 cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
     if window.run_count > burg.most_runs:
         start_lattice(burg, window)
         return
     forget_model(burg)
     burg.on_lattice = False
-    burg.reversed_ar[burg.max_order + 1] = burg.covariances[burg.max_order] = 1
+    burg.reversed_ar[1] = burg.covariances[burg.max_order] = 1
     burg.energy = burg.g[0] = 2 * window.run_products[0]
 
 
 cdef inline void forget_model(Burg* burg) noexcept nogil:
     # The padding too: a window that overflowed may have left NaN in it.
-    cdef Py_ssize_t used = burg.reached + PADDING, first = burg.max_order - burg.reached
+    cdef Py_ssize_t used = burg.reached + PADDING
     clear(burg.reflection, burg.reached)
     clear(burg.ar, used)
     clear(burg.g, used)
     clear(burg.s, used)
-    clear(burg.reversed_ar + first, used)
-    clear(burg.covariances + first, burg.reached)
+    clear(burg.next_g, used)
+    clear(burg.reversed_ar, used)
+    clear(burg.covariances + burg.max_order - burg.reached, burg.reached)
     burg.order = burg.reached = burg.ramped_orders = 0
     burg.exhausted = False
     burg.error = burg.ar[0] = 1
@@ -114,72 +134,60 @@ cdef double burg_model(const Burg* burg, double* ar, Py_ssize_t order) noexcept 
     return error
 
 
-cdef inline void append_reflection(Burg* burg, double k) noexcept nogil:
-    burg.reflection[burg.order] = k
-    burg.order += 1
-    burg.error *= (1 - k) * (1 + k)
-
-
 cdef inline bint is_supported(const Window* window, Py_ssize_t order) noexcept nogil:
     return not has_gaps(window) or whole_terms(window, order) >= max(min(LEAST_TERMS, window.nobs // 4), 1)
 
 
-cdef inline double* edges_of(const Burg* burg, Py_ssize_t run) noexcept nogil:
-    """The run's y_0, with the later samples before it. Its last sample is max_order + PADDING further on."""
-    return burg.edges + 2 * run * (burg.max_order + PADDING) + burg.max_order
-
-
-cdef inline void read_edges(Burg* burg, const Window* window, Py_ssize_t order) noexcept nogil:
-    cdef Py_ssize_t run, count
-    cdef double* head
-    for run in range(window.run_count):
-        count = min(order + 1, run_length(window, run))
-        head = edges_of(burg, run) + 1 - count
-        read_samples(window, head, window.runs[2 * run] + count - 1, count, -1)
-        read_samples(window, head + burg.max_order + PADDING, window.runs[2 * run + 1] - count, count, 1)
+cdef inline double* read_edges(
+    Burg* burg, const Window* window, Py_ssize_t run, Py_ssize_t order
+) noexcept nogil:
+    """Returns where the run's y_0 is, after the later samples. Its last is max_order + PADDING further on."""
+    cdef Py_ssize_t count = min(order + 1, run_length(window, run)), apart = burg.max_order + PADDING
+    cdef double* head = burg.edges + 2 * run * apart + burg.max_order
+    read_samples(window, head + 1 - count, window.runs[2 * run] + count - 1, count, -1)
+    read_samples(window, head + 1 - count + apart, window.runs[2 * run + 1] - count, count, 1)
+    return head
 
 
 cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
     """Returns whether the result can be trusted."""
-    cdef double* a = burg.ar
-    cdef double* g = burg.g
-    cdef double* b  # [0, reversed(a)]
-    cdef double* r  # r_m .. r_0
-    cdef const double* h
-    cdef const double* t
-    cdef double[3] sums
-    cdef double k, forward, backward, newest = 0, cross = 0, energy = burg.energy
-    cdef Py_ssize_t m, n, run
+    cdef OrderVectors v
+    cdef Dots dots = Dots(0, 0, 0, 0, 0, 0, 0)
+    cdef double* r = burg.covariances + burg.max_order - 1  # r_(m+1) is at -m
+    cdef double* reflection = burg.reflection
+    cdef double k, cross = 0, error = burg.error, energy = burg.energy
+    cdef Py_ssize_t m, n, run, runs = window.run_count, apart = burg.max_order + PADDING
+    cdef Py_ssize_t[FEW_RUNS] lengths
+    cdef (double*)[FEW_RUNS] heads
     while order > burg.order and not is_supported(window, order):
         burg.exhausted = True
         order -= 1
+    v.a, v.b, v.g, v.next_g, v.s = burg.ar, burg.reversed_ar, burg.g, burg.next_g, burg.s
     need_run_lags(window, order)
-    read_edges(burg, window, order)
+    for run in range(runs):
+        heads[run], lengths[run] = read_edges(burg, window, run, order), run_length(window, run)
     vec.add_scaled(burg.s + burg.order + 1, 2, window.run_products + burg.order + 1, order - burg.order)
     for m in range(burg.order, order):
-        n = padded(m + 2)
-        b, r = burg.reversed_ar + burg.max_order - m, burg.covariances + burg.max_order - m
+        v.r, n = r - m, padded(m + 2)
         # The two errors at the edges of each run leave the sums at the next order.
-        for run in range(window.run_count):
-            if run_length(window, run) > m:
-                h = edges_of(burg, run) - m
-                t = h + burg.max_order + PADDING
-                vec.dot_three(sums, a, h, t, r - 1, n)
-                newest = vec.add_two_and_dot(burg.s, -h[0], h, -t[0], t, b, n)
-                forward, backward = sums[0], sums[1]
-                energy -= forward * forward + backward * backward
-                cross = vec.add_two_and_dot(g, -forward, h, -backward, t, b, n)
-        k = -(cross + newest) / energy
+        for run in range(runs):
+            if lengths[run] > m:
+                v.h, v.t = heads[run] - m, heads[run] + apart - m
+                vec.edge_dots(&dots.ah, &v, n)
+                vec.add_two_scaled(v.g, -dots.ah, v.h, -dots.at, v.t, n)
+                energy -= dots.ah * dots.ah + dots.at * dots.at
+                cross = (dots.bg + dots.bs) - (dots.ah * dots.bh + dots.at * dots.bt)
+        k = -cross / energy
         if not (energy > 0 and fabs(k) < 1):
             return False
-        g[m + 1] = newest
-        (r - 1)[0] = -k * burg.error - sums[2]
-        append_reflection(burg, k)
-        vec.lattice_step(a, b, k, n)
-        vec.mirror_step(g, k, m + 2)
+        v.g[m + 1] = dots.bs
+        vec.raise_vectors(&v, k, m + 1, padded(m + 3))
+        v.g, v.next_g = v.next_g, v.g
+        r[-m], reflection[m] = -k * error - dots.ar, k
+        error *= (1 - k) * (1 + k)
         energy *= (1 - k) * (1 + k)
-    burg.energy = energy
-    return energy > LEAST_ERROR_FROM_SUMS * window.run_products[0] * vec.dot(a, a, burg.order + 1)
+    burg.order, burg.error, burg.energy, burg.g, burg.next_g = order, error, energy, v.g, v.next_g
+    return energy > LEAST_ERROR_FROM_SUMS * window.run_products[0] * vec.dot(v.a, v.a, burg.order + 1)
 
 
 cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:
@@ -243,5 +251,6 @@ cdef void advance_lattice(Burg* burg, const Window* window) noexcept nogil:
     vec.lattice_step(f, b, k, count)
     if window.doubt != NULL:
         vec.mirror_step(doubt + m - burg.max_order, k, 2 * burg.max_order - m + 1)
-    append_reflection(burg, k)
+    burg.reflection[m - 1], burg.order = k, m
+    burg.error *= (1 - k) * (1 + k)
     vec.mirror_step(burg.ar, k, m + 1)

@@ -5,13 +5,25 @@ from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 
+cdef extern from *:
+    """
+    typedef struct OrderVectors { double *a, *b, *g, *next_g, *s; const double *r, *h, *t; } OrderVectors;
+    """
+    # As burg.pyx names them. a, b and g have four zeros before them.
+    ctypedef struct OrderVectors:
+        double* a
+        double* b
+        double* g
+        double* next_g
+        double* s
+        const double* r
+        const double* h
+        const double* t
+
+
 cdef struct Primitives:
     # sum of x[i] y[i]
     double (*dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
-    # sums = (x . u, x . v, x . w)
-    void (*dot_three)(
-        double* sums, const double* x, const double* u, const double* v, const double* w, ptrdiff_t n
-    ) noexcept nogil
     # sum of x[i] y[n - 1 - i]
     double (*reverse_dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
     # y += factor x
@@ -23,10 +35,6 @@ cdef struct Primitives:
     # y += f u + g v
     void (*add_two_scaled)(
         double* y, double f, const double* u, double g, const double* v, ptrdiff_t n
-    ) noexcept nogil
-    # The same, and then y . x; n is padded
-    double (*add_two_and_dot)(
-        double* y, double f, const double* u, double g, const double* v, const double* x, ptrdiff_t n
     ) noexcept nogil
     # matrix[i, j] -= column[i] row[j]; the matrix is contiguous, rows is even and width is padded
     void (*subtract_outer)(
@@ -42,8 +50,13 @@ cdef struct Primitives:
     ) noexcept nogil
     # The last two values of Goertzel's s_t = x_t + 2 cos(w) s_(t-1) - s_(t-2), for 16, 32, ... angles
     void (*resonate)(
-        double* last, double* before, const double* twice_cosine, ptrdiff_t count, const double* x, ptrdiff_t n
+        double* last, double* before, const double* two_cos, ptrdiff_t count, const double* x, ptrdiff_t n
     ) noexcept nogil
+    # The two passes of an order of Burg's method; n is padded.
+    # s -= h_0 h + t_0 t, and then sums = (a . h, a . t, a . r, b . h, b . t, b . g, b . s)
+    void (*edge_dots)(double* sums, const OrderVectors* v, ptrdiff_t n) noexcept nogil
+    # (a, b, next_g) <- (a + k b, [0, b + k a], g + k reversed(g_0 .. g_last))
+    void (*raise_vectors)(const OrderVectors* v, double k, ptrdiff_t last, ptrdiff_t n) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)

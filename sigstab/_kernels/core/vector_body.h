@@ -50,23 +50,33 @@ static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
     return head + rest;
 }
 
-static TARGET void NAME(dot_three)(
-    double *sums, const double *x, const double *u, const double *v, const double *w, ptrdiff_t n
-) {
-    const double *rows[3] = {u, v, w};
-    NAME(dots)(sums, x, rows, 3, n);
+static TARGET void NAME(edge_dots)(double *sums, const OrderVectors *v, ptrdiff_t n) {
+    const double *a = v->a, *b = v->b, *g = v->g, *r = v->r, *h = v->h, *t = v->t;
+    double *s = v->s;
+    const pack by_h = splat(-h[0]), by_t = splat(-t[0]);
+    pack sum[7];
+    UNROLLED for (int j = 0; j < 7; j++) sum[j] = splat(0);
+    ROLLED for (ptrdiff_t i = 0; i < n; i += WIDTH) {
+        pack new_s = madd(by_t, load(t + i), madd(by_h, load(h + i), load(s + i)));
+        pack by_a[3] = {load(h + i), load(t + i), load(r + i)}, by_b[4] = {by_a[0], by_a[1], load(g + i), new_s};
+        UNROLLED for (int j = 0; j < 3; j++) sum[j] = madd(load(a + i), by_a[j], sum[j]);
+        UNROLLED for (int j = 0; j < 4; j++) sum[3 + j] = madd(load(b + i), by_b[j], sum[3 + j]);
+        store(s + i, new_s);
+    }
+    UNROLLED for (int j = 0; j < 7; j++) sums[j] = total(sum[j]);
 }
 
-static TARGET double NAME(add_two_and_dot)(
-    double *y, double f, const double *u, double g, const double *v, const double *x, ptrdiff_t n
-) {
-    pack sum = splat(0);
-    for (ptrdiff_t i = 0; i < n; i += WIDTH) {
-        pack updated = madd(splat(g), load(v + i), madd(splat(f), load(u + i), load(y + i)));
-        store(y + i, updated);
-        sum = madd(updated, load(x + i), sum);
+/* From the top down, so that every load is of old values and no store is read back shifted, which stalls. */
+static TARGET void NAME(raise_vectors)(const OrderVectors *v, double k, ptrdiff_t last, ptrdiff_t n) {
+    double *a = v->a, *b = v->b, *next_g = v->next_g;
+    const double *g = v->g;
+    ROLLED for (ptrdiff_t i = n - WIDTH; i >= 0; i -= WIDTH) {
+        pack new_a = madd(splat(k), load(b + i), load(a + i));
+        pack new_b = madd(splat(k), load(a + i - 1), load(b + i - 1));
+        store(next_g + i, madd(splat(k), reverse(load(g + last - i - (WIDTH - 1))), load(g + i)));
+        store(a + i, new_a);
+        store(b + i, new_b);
     }
-    return total(sum);
 }
 
 static TARGET double NAME(reverse_dot)(const double *x, const double *y, ptrdiff_t n) {
@@ -282,24 +292,28 @@ static TARGET void NAME(combine_rows)(
 static ALWAYS_INLINE TARGET void NAME(correlate_tile)(
     double *out, const double *x, const double *y, ptrdiff_t n, const int packs
 ) {
+    /* A few sums would wait on their own last terms, so then each is kept in two halves. */
+    const int second = packs <= 5 ? packs : 0;
     pack sum[10];
     ptrdiff_t t = 0;
-    UNROLLED for (int j = 0; j < packs; j++) sum[j] = splat(0);
+    UNROLLED for (int j = 0; j < packs + second; j++) sum[j] = splat(0);
     for (; t + 4 * WIDTH <= n; t += 4 * WIDTH) {
         for (ptrdiff_t s = t; s < t + WIDTH; s++) {
             pack sample[4];
             UNROLLED for (int i = 0; i < 4; i++) sample[i] = splat(x[s + i * WIDTH]);
             UNROLLED for (int j = 0; j < packs + 3; j++) {
                 pack later = load(y + s + j * WIDTH);
-                UNROLLED for (int i = 0; i < 4; i++)
-                    if (j - i >= 0 && j - i < packs) sum[j - i] = madd(sample[i], later, sum[j - i]);
+                UNROLLED for (int i = 0; i < 4; i++) {
+                    const int at = j - i + i % 2 * second;
+                    if (j - i >= 0 && j - i < packs) sum[at] = madd(sample[i], later, sum[at]);
+                }
             }
         }
     }
     for (; t < n; t++) {
         UNROLLED for (int j = 0; j < packs; j++) sum[j] = madd(splat(x[t]), load(y + t + j * WIDTH), sum[j]);
     }
-    UNROLLED for (int j = 0; j < packs; j++) store(out + j * WIDTH, sum[j]);
+    UNROLLED for (int j = 0; j < packs; j++) store(out + j * WIDTH, second ? add(sum[j], sum[j + second]) : sum[j]);
 }
 
 static TARGET void NAME(correlate)(double *out, const double *x, const double *y, ptrdiff_t n, ptrdiff_t lags) {

@@ -1,7 +1,7 @@
 """The default ARMA fit: which lags to use, where to start the descent on V, and when to stop.
 
-The first try starts from the three-step method and uses few lags. It stands if the model fits them, the later
-lags could add nothing and C is sharply determined. Otherwise the descent goes on with all the lags.
+The first try starts from the three-step method and uses few lags. It stands if the model fits them, C is
+sharply determined and later lags could add nothing. If only the last fails, the lags double.
 
 V has local minima, above all where two modes have merged into one, and canonical variates give a start that
 keeps them apart. A signal whose features crowd towards one end of the spectrum gets more lags, and that start
@@ -108,7 +108,7 @@ cdef void reserve_refiner(
 
 
 cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil:
-    cdef Py_ssize_t size = refiner.na + refiner.nc
+    cdef Py_ssize_t order, size = refiner.na + refiner.nc
     cdef Candidate* best = &refiner.best
     refiner.target, refiner.window = target, window
     refiner.descent.merit.target, refiner.descent.window = &target.process, window
@@ -122,14 +122,15 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double*
         start_from_three_steps(refiner, best.ma)
     else:
         copy(best.ma, start, refiner.nc + 1)
-    if refiner.first_order < refiner.full_order and not target.burg.exhausted:
+    while target.process.order < refiner.full_order and not target.burg.exhausted:
         descend(&refiner.descent, best, ROUGH_GAIN, NULL)
-        refiner.settled = (
-            fits(refiner, FIRST_DEVIATIONS) and later_lags_are_idle(refiner) and is_sharp(refiner, best)
-        )
-        if refiner.settled:
+        refiner.settled = fits(refiner, FIRST_DEVIATIONS) and is_sharp(refiner, best)
+        if refiner.settled and later_lags_are_idle(refiner):
             return
-        fit_long_ar(target, window, refiner.full_order, size)
+        order = 2 * target.process.order
+        if not refiner.settled or 3 * order > 2 * refiner.full_order:
+            order = refiner.full_order
+        fit_long_ar(target, window, order, size)
     copy(refiner.first_ma, best.ma, refiner.nc + 1)
     best.variance, best.sharp = INFINITY, False
     refiner.settled = search(refiner)

@@ -119,6 +119,8 @@ cdef void find_pull(Interpolator* p, const Stretch* stretch, bint with_ends) noe
         t = p.times[i]
         before, after = min(t, order), min(n - 1 - t, order)
         p.change[i] = vec.dot(p.rho + order - before, y + t - before, before + after + 1)
+        if stretch.force != NULL:
+            p.change[i] += stretch.force[t]
         if before < order:
             p.change[i] -= vec.dot(p.ar + 1 + before, head, order - before)
         if after < order:
