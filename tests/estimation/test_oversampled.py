@@ -50,6 +50,39 @@ def test_two_grid_modes_are_not_one_well_damped_mode():
     assert_allclose(damping, 0.03, atol=0.02)
 
 
+def share_found(process, seconds, order, extra=lambda t, rng: 0):
+    rng, found = np.random.default_rng(7), []
+    for _ in range(8):
+        x = process.simulate(seconds, rng)
+        x += extra(np.arange(len(x)) / process.fs, rng)
+        found.append(np.isfinite(process.found(sigstab.fit(x, order, fs=process.fs), 0.08)))
+    return np.mean(found)
+
+
+@pytest.mark.parametrize("noise", [1e-2, 1e-3])
+def test_a_quiet_sensor_does_not_merge_the_modes(noise):
+    assert share_found(RHYTHMS._replace(noise=noise), 20, (4, 4)) > 0.85
+
+
+@pytest.mark.parametrize("lines", [{50: 0.2}, {60: 3}, {50: 0.3, 150: 0.1}])
+def test_a_mains_line_does_not_merge_the_modes(lines):
+    def mains(t, rng):
+        return sum(height * np.sin(2 * np.pi * f * t + rng.uniform(0, 6)) for f, height in lines.items())
+
+    assert share_found(RHYTHMS, 20, (4 + 2 * len(lines),) * 2, mains) > 0.85
+
+
+def test_two_slow_modes_and_a_fast_one():
+    assert share_found(Modal(200, (1, 1.6, 80), (0.03, 0.03, 0.01), (1, 1, 1), 0.2), 60, (6, 6)) > 0.85
+
+
+@pytest.mark.parametrize("order", [(8, 8), (12, 12)])
+def test_a_low_passed_signal_with_no_floor_has_a_high_misfit_until_it_is_decimated(order):
+    x = signal.lfilter(*signal.butter(4, 40, fs=1000), RHYTHMS.simulate(30, np.random.default_rng(8)))
+    assert sigstab.fit(x, order).misfit > 3
+    assert np.isfinite(RHYTHMS.found(sigstab.fit(sigstab.decimate(x, 10), order, fs=100), 0.08)).all()
+
+
 def test_the_later_lags_keep_a_stream_s_promises():
     x = GRID.simulate(400, np.random.default_rng(2))
     whole = sigstab.sliding_fit(x, (8, 8), 9000, 700)

@@ -128,7 +128,7 @@ def merit(long_ar, r, error, Py_ssize_t na, ma, centre=None):
     target.r, target.reversed_r = doubles(r), doubles(reversed_r)
     work.target, warp.factor = &target, 0
     if centre is not None:
-        warp_process(&warp, &target, centre)
+        warp_process(&warp, &target, centre, warped_order)
         work.target = &warp.process
     candidate.ma = doubles(ma)
     evaluate(&work, &candidate)

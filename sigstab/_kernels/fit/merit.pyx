@@ -91,7 +91,7 @@ cdef inline void evaluate_for(Merit* merit, Candidate* candidate, Py_ssize_t nc)
     cdef Py_ssize_t na = merit.na, order = merit.target.order
     cdef double* f = candidate.covariances
     cdef double variance = 0
-    candidate.variance = INFINITY
+    candidate.variance = candidate.rounding = INFINITY
     if not zeros_in_bounds(candidate.ma, nc, merit.scratch):
         return
     clear(candidate.response, order + 1 + 2 * nc)

@@ -175,7 +175,7 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
         mend_ar(estimator, estimator.r)
     sigma2 = end_search(maximizer, model.ar, model.ma, model.mean)
     model.sigma2 = sigma2 if sigma2 > 0 else model.sigma2
-    if model.misfit > 0 and not has_gaps(&estimator.window):
+    if model.misfit > 0 and not (has_gaps(&estimator.window) or estimator.long_ar.floored):
         # The long autoregression cannot show a zero on the circle, so the start's misfit may be the fairer.
         sigma2 = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
         model.misfit = min(misfit_of(refiner, sigma2), model.misfit)

@@ -14,6 +14,7 @@ cdef struct Refiner:
     Py_ssize_t first_order  # K for the first try
     Py_ssize_t full_order
     Py_ssize_t deepest_order  # for an oversampled signal
+    Py_ssize_t warped_order  # for the canonical variates and their descent
     LagRule rule
     LongAR* target
     Window* window
@@ -29,6 +30,7 @@ cdef struct Refiner:
     CanonicalStart canonical
     double* regression
     double* first_ma  # where the first try led
+    double* warped_ma  # and the latest warped descent
 
 
 cdef double NOISELESS
@@ -49,4 +51,5 @@ cdef void reserve_refiner(
 ) noexcept nogil
 # Needs nc > 0. start is a C to try first, or NULL. Leaves V infinite only if not even C = 1 can be evaluated.
 cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil
+cdef double misfit_of_ratio(const Refiner* refiner, double ratio) noexcept nogil
 cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil

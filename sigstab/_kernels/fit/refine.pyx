@@ -5,7 +5,7 @@ sharply determined and later lags could add nothing. If only the last fails, the
 
 V has local minima, above all where two modes have merged into one, and canonical variates give a start that
 keeps them apart. A signal whose features crowd towards one end of the spectrum gets more lags, and that start
-and its descent run on a warped axis, since on the plain one V has no digits left. A model that still does not
+and its descent run on warped axes, since on the plain one V has no digits left. A model that still does not
 fit gets a start from a regression. One whose C is vague has roots to spare, which could sit anywhere, so if
 it fits, or the window is long, it also gets a start from each end of the spectrum.
 """
@@ -15,13 +15,15 @@ from libc.math cimport INFINITY, NAN, log, sqrt
 from sigstab._kernels.autoregression.burg cimport restart_with_ramps
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
 from sigstab._kernels.autoregression.process cimport Process
-from sigstab._kernels.autoregression.warp cimport Warp, find_centre, reserve_warp, unwarp, warp_process
+from sigstab._kernels.autoregression.warp cimport (
+    Features, Warp, crowding_of, find_features, reserve_warp, rewarp, shape_of, unwarp, warp_process,
+)
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport largest, set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.canonical_start cimport reserve_canonical_start, start_from_variates
 from sigstab._kernels.fit.descent cimport descend, is_determined, reserve_descent
-from sigstab._kernels.fit.merit cimport Merit, evaluate, prediction_variance, reserve_candidate
+from sigstab._kernels.fit.merit cimport evaluate, prediction_variance, reserve_candidate
 from sigstab._kernels.fit.regression_start cimport regression_work, start_from_regression
 from sigstab._kernels.fit.three_step_method cimport ALL_LAGS, reserve_three_step_fit, rough_ma
 from sigstab._kernels.window.window cimport evidence, whole_terms
@@ -57,7 +59,11 @@ cdef double IDLE_TAIL = 10
 cdef double WORTH_WARPING = 0.8
 cdef double CROWDED = 0.2  # below this the plain descent seldom finds the modes, and goes second
 cdef double OVERSAMPLED = 0.1
-cdef double LAGS_AT_CENTRE_ONE = 48  # K grows as the centre falls
+# K is at least these over the centre, and over the place of the strongest feature.
+cdef double LAGS_FOR_CENTRE = 48
+cdef double LAGS_FOR_STRONGEST = 24
+# Two warps are worth trying if their centres differ by this factor.
+cdef double DISTINCT = 2
 # The centre is taken for this much nearer the middle, since weak modes tend to lie beyond the strong ones.
 cdef double HEADROOM = 1.5
 cdef double MORE_HEADROOM = 4  # for a second try
@@ -93,6 +99,7 @@ cdef void reserve_refiner(
     refiner.nc = nc
     refiner.full_order = full_order
     refiner.deepest_order = deepest_order
+    refiner.warped_order = warped_order
     refiner.first_order = na + nc + max(na + nc, FIRST_NZ)
     if rule == ALL_LAGS or 2 * refiner.first_order > full_order:
         refiner.first_order = full_order
@@ -100,9 +107,10 @@ cdef void reserve_refiner(
     reserve_candidate(&refiner.best, arena, na, nc, max_order)
     reserve_candidate(&refiner.rival, arena, na, nc, max_order)
     reserve_descent(&refiner.descent, arena, na, nc, max_order)
-    reserve_warp(&refiner.warp, arena, na, nc, warped_order, min(2 * length, LONGEST_REACH))
+    reserve_warp(&refiner.warp, arena, na, nc, max_order, min(2 * length, LONGEST_REACH))
     reserve_three_step_fit(&refiner.three_step, arena, na, nc, na + nc + START_NZ)
     reserve_canonical_start(&refiner.canonical, arena, nc, warped_order)
+    refiner.warped_ma = take(arena, nc + 1)
     refiner.first_ma = take(arena, nc + 1)
     refiner.regression = take(arena, regression_work(na, nc))
 
@@ -132,7 +140,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double*
             order = refiner.full_order
         fit_long_ar(target, window, order, size)
     copy(refiner.first_ma, best.ma, refiner.nc + 1)
-    best.variance, best.sharp = INFINITY, False
+    best.variance, best.rounding, best.sharp = INFINITY, INFINITY, False
     refiner.settled = search(refiner)
     if not refiner.settled:
         try_other_starts(refiner)
@@ -140,14 +148,12 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double*
 
 cdef bint search(Refiner* refiner) noexcept nogil:
     """From the first try's C and from canonical variates. Returns whether that settles the matter."""
-    cdef const Process* process = &refiner.target.process
-    if process.error < NOISELESS:
+    if refiner.target.process.error < NOISELESS:
         resume_first_try(refiner)
         return is_settled(refiner)
-    cdef double centre = find_centre(process), crowding = min(centre, 1 / centre)
-    cdef Py_ssize_t order = min(<Py_ssize_t>(LAGS_AT_CENTRE_ONE / crowding), refiner.deepest_order)
-    if 4 * order > 5 * process.order and not refiner.target.burg.exhausted:
-        fit_long_ar(refiner.target, refiner.window, order, refiner.na + refiner.nc)
+    cdef Features features = find_features(&refiner.target.process)
+    cdef double crowding = crowding_of(features.centre)
+    deepen(refiner, max(LAGS_FOR_CENTRE / crowding, LAGS_FOR_STRONGEST / crowding_of(features.strongest)))
     if crowding > OVERSAMPLED and refiner.na > 2 * refiner.nc and refiner.window.nobs < LONG_WINDOW:
         # Spare poles carry such a model, and in so short a window its few zeros have little to gain.
         resume_first_try(refiner)
@@ -156,25 +162,35 @@ cdef bint search(Refiner* refiner) noexcept nogil:
         resume_first_try(refiner)
         if is_settled(refiner) and later_lags_are_idle(refiner):
             return True
-    challenge_by_variates(refiner, centre, HEADROOM)
-    if HEADROOM * crowding < WORTH_WARPING and refiner.window.nobs >= VERY_LONG_WINDOW:
-        if not fits(refiner, FIT_DEVIATIONS):
-            challenge_by_variates(refiner, centre, MORE_HEADROOM)
+    try_variates(refiner, features)
     if crowding <= CROWDED and not is_settled(refiner):
         resume_first_try(refiner)
     return is_settled(refiner)
+
+
+cdef void deepen(Refiner* refiner, double wanted) noexcept nogil:
+    cdef Py_ssize_t order = min(<Py_ssize_t>wanted, refiner.deepest_order)
+    if 4 * order > 5 * refiner.target.process.order and not refiner.target.burg.exhausted:
+        fit_long_ar(refiner.target, refiner.window, order, refiner.na + refiner.nc)
+
+
+cdef void try_variates(Refiner* refiner, Features features) noexcept nogil:
+    """No one axis spreads out features of every scale."""
+    cdef double centre = features.centre, strongest = features.strongest
+    challenge_by_variates(refiner, centre, HEADROOM)
+    if is_settled(refiner):
+        return
+    if HEADROOM * crowding_of(strongest) < WORTH_WARPING and DISTINCT * crowding_of(strongest / centre) < 1:
+        challenge_by_variates(refiner, strongest, HEADROOM)
+    if HEADROOM * crowding_of(centre) < WORTH_WARPING and refiner.window.nobs >= VERY_LONG_WINDOW:
+        if not fits(refiner, FIT_DEVIATIONS):
+            challenge_by_variates(refiner, centre, MORE_HEADROOM)
 
 
 cdef void try_other_starts(Refiner* refiner) noexcept nogil:
     cdef bint fitting = fits(refiner, FIT_DEVIATIONS)
     cdef double* ma
     cdef int end
-    if refiner.best.rounding == INFINITY:
-        # The warped process keeps fewer details, which a model that does not fit may be after.
-        copy(refiner.rival.ma, refiner.best.ma, refiner.nc + 1)
-        evaluate(&refiner.descent.merit, &refiner.rival)
-        if not lacks_digits(refiner, &refiner.rival):
-            challenge(refiner)
     cdef bint can_gain = refiner.nc < MANY_ZEROS if fitting else refiner.window.nobs >= LONG_WINDOW
     if can_gain and not refiner.best.sharp:
         for end in range(-1, 2, 2):
@@ -201,29 +217,54 @@ cdef void challenge(Refiner* refiner) noexcept nogil:
 
 cdef void challenge_by_variates(Refiner* refiner, double centre, double headroom) noexcept nogil:
     cdef const Process* process = &refiner.target.process
-    if headroom * min(centre, 1 / centre) < WORTH_WARPING:
+    if headroom * crowding_of(centre) < WORTH_WARPING:
         challenge_warped(refiner, centre * headroom if centre < 1 else centre / headroom)
     elif start_from_variates(&refiner.canonical, refiner.rival.ma, process, max(refiner.na - refiner.nc, 0)):
         challenge(refiner)
 
 
 cdef void challenge_warped(Refiner* refiner, double centre) noexcept nogil:
-    cdef Merit* merit = &refiner.descent.merit
     cdef Candidate* rival = &refiner.rival
     cdef Warp* warp = &refiner.warp
-    warp_process(warp, merit.target, centre)
-    start_from_variates(&refiner.canonical, rival.ma, &warp.shape, max(refiner.na - refiner.nc, 0))
-    merit.target = &warp.process
-    descend(&refiner.descent, rival, FINE_GAIN, &refiner.best)
-    rival.sharp = is_sharp(refiner, rival)
-    merit.target = &refiner.target.process
-    if rival.variance < refiner.best.variance:
-        unwarp(warp, rival.ar, refiner.na)
-        unwarp(warp, rival.ma, refiner.nc)
-        rival.rounding = INFINITY
+    warp_process(warp, &refiner.target.process, centre, refiner.warped_order)
+    start_from_variates(&refiner.canonical, rival.ma, shape_of(warp), max(refiner.na - refiner.nc, 0))
+    descend_warped(refiner, NULL)
+    if rival.variance == INFINITY:
+        return
+    if misfit_of(refiner, rival.variance) <= FIT_DEVIATIONS:
+        keep_the_better(refiner)
+        return
+    # So few lags blur what the warp squeezes, such as a mains line. Go on with all of them, and as little
+    # warp as leaves enough digits.
+    cdef Candidate* plain = &refiner.descent.trial
+    cdef double* found = refiner.warped_ma
+    copy(found, rival.ma, refiner.nc + 1)
+    keep_the_better(refiner)
+    copy(plain.ma, found, refiner.nc + 1)
+    copy(rival.ma, found, refiner.nc + 1)
+    evaluate(&refiner.descent.merit, plain)
+    if not lacks_digits(refiner, plain):
+        challenge(refiner)
+    elif refiner.target.process.order > refiner.warped_order:
+        warp_process(warp, &refiner.target.process, sqrt(centre), refiner.target.process.order)
+        rewarp(warp, rival.ma, refiner.nc)
+        descend_warped(refiner, &refiner.best)
         keep_the_better(refiner)
     else:
         rival.variance = INFINITY
+
+
+cdef void descend_warped(Refiner* refiner, const Candidate* to_beat) noexcept nogil:
+    """From the rival's C in q, to a rival in 1 / z."""
+    cdef Candidate* rival = &refiner.rival
+    refiner.descent.merit.target = &refiner.warp.process
+    descend(&refiner.descent, rival, FINE_GAIN, to_beat)
+    rival.sharp = is_sharp(refiner, rival)
+    refiner.descent.merit.target = &refiner.target.process
+    if rival.variance < INFINITY:
+        unwarp(&refiner.warp, rival.ar, refiner.na)
+        unwarp(&refiner.warp, rival.ma, refiner.nc)
+        rival.rounding = INFINITY
 
 
 cdef void keep_the_better(Refiner* refiner) noexcept nogil:
@@ -249,6 +290,10 @@ cdef inline bint is_settled(const Refiner* refiner) noexcept nogil:
 
 
 cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil:
+    return misfit_of_ratio(refiner, variance / refiner.target.process.error)
+
+
+cdef double misfit_of_ratio(const Refiner* refiner, double ratio) noexcept nogil:
     """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom.
 
     N counts the terms of Burg's sums. Filled-in samples agree with the model, and hide that share of each.
@@ -258,7 +303,7 @@ cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil:
     cdef Py_ssize_t size = refiner.na + refiner.nc, nz = min(process.order, refiner.target.burg.order) - size
     cdef double known = 1 - <double>window.filled / window.nobs
     cdef double terms = whole_terms(window, size + nz // 2 if window.taper == NULL else 0) * window.efficiency
-    return (terms / (known * known) * log(variance / process.error) - nz) / sqrt(2 * nz) if nz > 0 else NAN
+    return (terms / (known * known) * log(ratio) - nz) / sqrt(2 * nz) if nz > 0 else NAN
 
 
 cdef inline bint fits(const Refiner* refiner, double deviations) noexcept nogil:

@@ -15,7 +15,7 @@ from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.direct_methods cimport fit_by_yule_walker, mend_ar, needs_mending, take_burg_model
 from sigstab._kernels.fit.estimator cimport Model
 from sigstab._kernels.fit.merit cimport prediction_variance
-from sigstab._kernels.fit.refine cimport NOISELESS, Refiner, misfit_of, refine
+from sigstab._kernels.fit.refine cimport NOISELESS, Refiner, misfit_of, misfit_of_ratio, refine
 from sigstab._kernels.fit.status cimport NOT_CONVERGED
 from sigstab._kernels.model.ladder cimport Ladder, to_ladder
 from sigstab._kernels.window.window cimport Window, evidence, has_gaps, load_window, whole_terms, window_power
@@ -78,6 +78,9 @@ cdef void take_refined_model(Estimator* estimator) noexcept nogil:
         return
     if is_all_pole(estimator):
         take_burg_model(estimator)
+        if nc > 0:
+            variance = model.sigma2 / window_power(&estimator.window)
+            model.misfit = misfit_of_ratio(refiner, variance / estimator.long_ar.burg.error)
         return
     copy(model.ar, refiner.best.ar, na + 1)
     copy(model.ma, refiner.best.ma, nc + 1)
