@@ -102,8 +102,7 @@ class ARMA(Filtering):
     @property
     def reflection(self) -> FloatArray:
         """The reflection coefficients of ``ar`` as `poly2rc` gives them, ``shape + (na,)``."""
-        with np.errstate(under="ignore"):
-            return poly2rc(self._ar)
+        return poly2rc(self._ar)
 
     def psd(self, freqs: ArrayLike | None = None, *, n: int = 513) -> tuple[FloatArray, FloatArray]:
         """The one-sided power spectral density, ``2 sigma2 abs(C / A)**2 / fs``.

@@ -1,10 +1,11 @@
 """Models as text for people."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from sigstab._checks import FloatArray
+from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import IntArray
 from sigstab._model.fields import Fields
 from sigstab._model.status import Status
@@ -54,14 +55,17 @@ def coefficient_table(model: Fields, errors: FloatArray, status: Status, nobs: i
     return "\n".join(lines)
 
 
-def mode_table(modes: Iterable[FloatArray]) -> str:
-    """From the frequencies, damping ratios and powers of a single model; empty if it has no mode."""
+def mode_table(modes: Modes) -> str:
+    """Of a single estimate; empty if it has no mode."""
+    columns = zip(*modes, modes.frequency_stderr, modes.damping_stderr, strict=True)
     rows = [
-        f"{i:<8}{f:12.6g}{damping:12.4g}{power:12.4g}"
-        for i, (f, damping, power) in enumerate(zip(*modes, strict=True), 1)
+        f"{i:<8}{f:12.6g}{damping:12.4g}{power:12.4g}{f_error:18.2g}{damping_error:16.2g}"
+        for i, (f, damping, power, f_error, damping_error) in enumerate(columns, 1)
         if not np.isnan(f)
     ]
-    return "\n".join([f"{'mode':8}{'frequency':>12}{'damping':>12}{'power':>12}", *rows]) if rows else ""
+    head = f"{'mode':8}{'frequency':>12}{'damping':>12}{'power':>12}"
+    head += f"{'frequency_stderr':>18}{'damping_stderr':>16}"
+    return "\n".join([head, *rows]) if rows else ""
 
 
 def range_table(model: Fields, window: int, time: FloatArray, status: IntArray, misfit: FloatArray) -> str:

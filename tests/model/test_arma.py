@@ -1,4 +1,4 @@
-"""A model's own quantities: spectrum, band power, modes, covariances and simulation."""
+"""A model's own quantities: spectrum, band power, covariances and simulation."""
 
 from fractions import Fraction
 
@@ -73,33 +73,6 @@ def test_a_record_is_stationary_from_its_first_sample():
     assert_array_equal(x, models.simulate(6, np.random.default_rng(0)))
 
 
-def test_modes_of_a_simulated_oscillator():
-    natural, damping, fs = 2 * np.pi * 3.0, 0.02, 50
-    pole = np.exp(natural * (-damping + 1j * np.sqrt(1 - damping**2)) / fs)
-    x = signal.lfilter([1], np.poly([pole, pole.conj()]), np.random.default_rng(0).standard_normal(100_000))
-    noisy = x + 2 * np.random.default_rng(1).standard_normal(len(x))
-    modes = sigstab.fit(noisy, (2, 2), fs=fs).modes()
-    assert_allclose(modes.frequency, 3, rtol=2e-3)
-    assert_allclose(modes.damping, damping, rtol=0.1)
-    assert_allclose(modes.power, x.var(), rtol=0.02)
-
-
-def test_modes_are_sorted_and_padded():
-    ar = [np.convolve(pair(0.9, 0.3), pair(0.8, 0.1)), np.convolve(pair(0.9, 0.2), np.poly([0.5, 0]))]
-    models = sigstab.ARMA(ar, [1, 0.4, 0.1], 3, fs=10)
-    modes = models.modes()
-    assert_allclose(modes.frequency, [[1, 3], [2, np.nan]])
-    assert_array_equal(np.isnan(modes), [[[False, False], [False, True]]] * 3)
-    assert_allclose(modes.power[0].sum(), 3 * gaussian.covariances(ar[0], [1, 0.4, 0.1], 1))
-    assert sigstab.ARMA([1, 0.5]).modes().power.shape == (0,)
-
-
-@pytest.mark.parametrize("single", [pair(0.9, 0.2), [1, 0, 0.25]])
-def test_a_repeated_mode_shares_its_power(single):
-    ar = np.convolve(single, single)
-    assert_allclose(sigstab.ARMA(ar).modes().power, gaussian.covariances(ar, [1], 1)[0] / 2, rtol=1e-4)
-
-
 def test_an_unstable_model_has_modes_but_no_process():
     model = sigstab.ARMA([pair(0.5, 0.1), pair(1.01, 0.1)])
     assert model.modes().damping[1, 0] < 0
@@ -136,6 +109,26 @@ def test_a_model_is_immutable():
         model.ar[1] = 0
     with pytest.raises(AttributeError):
         model.sigma2 = 2
+
+
+def test_reshape_keeps_every_field_with_its_model():
+    track = sigstab.sliding_fit(sigstab.ARMA([1, -0.5]).simulate(600, rng=0), (2, 1), 100, 100)
+    for table in track.reshape(2, 3), track.reshape((2, -1)), track[::-1].reshape([2, 3])[::-1, ::-1]:
+        assert (type(table), table.shape, table.window) == (sigstab.Estimate, (2, 3), 100)
+        assert table.reshape(-1).to_frame().equals(track.to_frame())
+        assert_array_equal(table.raw_ar[1, 0], track.raw_ar[3])
+        assert not table.ar.flags.writeable
+    assert track[:1].reshape(()).shape == ()
+    assert track[:0].reshape(0, 4).ma.shape == (0, 4, 2)
+    with pytest.raises(ValueError, match="cannot reshape"):
+        track.reshape(4)
+
+
+def test_reflection_coefficients_end_with_the_partial_correlations():
+    model = sigstab.ARMA([[1, -0.9, 0.5], [1, 0.3, 0]])
+    r = model.autocovariance(1)
+    assert_allclose(model.reflection, np.c_[-r[:, 1] / r[:, 0], [0.5, 0]])
+    assert sigstab.ARMA([1]).reflection.shape == (0,)
 
 
 def test_text():

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -64,3 +66,55 @@ def test_nothing_to_estimate():
     for level in (0, 1, 95):
         with pytest.raises(ValueError, match="level"):
             silent.psd_bounds(level=level)
+
+
+@pytest.mark.parametrize(
+    ("ma", "n"), [([1, -0.9], 100), ([1, 0.95], 100), ([1, -0.99], 1000), ([1, -0.95, 0.9025], 100)]
+)
+def test_a_zero_that_lands_on_the_circle_keeps_its_error(ma, n):
+    truth = sigstab.ARMA([1], ma, sigma2=np.ones(200))
+    fits = sigstab.fit(truth.simulate(n, rng=0), truth.order, method="ml", axis=-2)
+    on_circle = abs(fits.zeros).max(axis=1) > 1 - 0.1 / n
+    assert on_circle.mean() > 0.05
+    errors = fits.ma[:, 1:] - ma[1:]
+    assert (abs(errors) < 1.96 * fits.stderr)[on_circle].mean() > 0.95
+    assert (abs(errors) < 1.96 * fits.stderr).mean() > 0.9
+    assert (np.median(fits.stderr[on_circle], axis=0) < 2.5 * errors.std(axis=0)).all()
+    notch = np.angle(truth[0].zeros[0]) / (2 * np.pi)
+    f, low, high = fits.psd_bounds(np.clip(notch + np.array([-3, -1, 0, 1, 3]) / n, 0, 0.5))
+    density = truth.psd(f)[1]
+    assert ((low <= density) & (density <= high))[on_circle].mean(axis=0).min() > 0.85
+
+
+def test_the_bound_of_clustered_poles_and_zeros_is_that_of_exact_arithmetic():
+    poles, zeros = (np.exp(np.array(w) * (1j - 0.03)) for w in ([0.02, 0.035, 0.06], [0.025, 0.05, 0.1]))
+    ar, ma = (np.poly([*roots, *roots.conj()]).real for roots in (poles, zeros))
+    assert_allclose(sigstab.ARMA(ar, ma).cramer_rao(1), exact_bound(ar, ma), rtol=1e-9)
+
+
+def exact_inverse(matrix):
+    rows = np.hstack([matrix, np.eye(len(matrix), dtype=int).astype(object)])
+    for j in range(len(rows)):
+        pivot = j + np.flatnonzero(rows[j:, j])[0]
+        rows[[j, pivot]] = rows[[pivot, j]]
+        rows[j] /= Fraction(rows[j, j])
+        others = np.arange(len(rows)) != j
+        rows[others] -= np.outer(rows[others, j], rows[j])
+    return rows[:, len(rows) :]
+
+
+def exact_bound(ar, ma):
+    """The derivatives of the prediction error are C and -A, delayed, applied to the process e / (A C)."""
+    a, c = (np.array([Fraction(x) for x in p]) for p in (ar, ma))
+    both = np.convolve(a, c)
+    n = len(both) - 1
+    yule_walker, filters = np.zeros((n + 1, n + 1), object), np.zeros((n, n), object)
+    for k, i in np.ndindex(n + 1, n + 1):
+        yule_walker[k, abs(k - i)] += both[i]
+    r = exact_inverse(yule_walker)[:, 0]
+    for i in range(len(a) - 1):
+        filters[i, i : i + len(c)] = c
+    for i in range(len(c) - 1):
+        filters[len(a) - 1 + i, i : i + len(a)] = -a
+    covariances = r[abs(np.arange(n)[:, None] - np.arange(n))]
+    return exact_inverse(filters @ covariances @ filters.T).astype(float)

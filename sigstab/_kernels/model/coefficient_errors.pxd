@@ -40,7 +40,8 @@ cdef inline void reserve_sylvester(Sylvester* s, Arena* arena, Py_ssize_t na, Py
 
 
 cdef inline void semencul_row(
-    Wide* row, const Wide* above, const double* a, Py_ssize_t n, Py_ssize_t i, Py_ssize_t first, Py_ssize_t end
+    Wide* row, const Wide* above, const double* a, Py_ssize_t n, Py_ssize_t i, Py_ssize_t first,
+    Py_ssize_t end,
 ) noexcept nogil:
     """Columns first to end of row i of G(A); it may overwrite the row above."""
     cdef Py_ssize_t j

@@ -62,7 +62,10 @@ cdef inline double complex repulsion(const double complex* zeros, Py_ssize_t n, 
     cdef Py_ssize_t j
     for j in range(n):
         apart = zeros[i] - zeros[j]
-        total += scaled(apart.conjugate(), 1 / (squared(apart) + 1e-300))
+        if 1e-280 < squared(apart) < 1e280:
+            total += scaled(apart.conjugate(), 1 / squared(apart))
+        elif size(apart) > 1e-300:
+            total += reciprocal(apart)
     return total
 
 

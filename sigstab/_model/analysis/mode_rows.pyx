@@ -9,9 +9,9 @@ import numpy as np
 from sigstab._arrays cimport allocate, doubles, new_like
 from sigstab._kernels.core.arena cimport Arena, empty_arena, take, take_bytes
 from sigstab._kernels.core.interrupt cimport allow_interrupt
-from sigstab._kernels.model.following cimport (
-    Follower, add_window, bar_neighbours, choose, look_ahead, reserve_follower,
-)
+from sigstab._kernels.model.follower cimport Follower, reserve_follower
+from sigstab._kernels.model.following cimport choose, look_ahead
+from sigstab._kernels.model.mode_identity cimport add_window, bar_neighbours, hold_if_steady
 from sigstab._kernels.model.modes cimport (
     Mode, ModeFinder, Model, find_modes, reserve_mode_finder, strongest_mode,
 )
@@ -50,7 +50,9 @@ def roots(cnp.ndarray polynomials not None):
 
 
 cdef struct Job:
-    Model first
+    Model model  # the one in hand
+    const double* ar
+    const double* ma
     const double* sigma2
     const cnp.int64_t* nobs  # NULL for models that were not fitted
     Py_ssize_t models
@@ -63,7 +65,8 @@ cdef struct Job:
 cdef object start(Job* job, cnp.ndarray ar, cnp.ndarray ma, cnp.ndarray sigma2, double fs, cnp.ndarray nobs):
     """Returns what must stay alive while the job runs."""
     ar, ma, sigma2 = contiguous(ar), contiguous(ma), contiguous(sigma2)
-    job.first = Model(doubles(ar), last_axis(ar) - 1, doubles(ma), last_axis(ma) - 1, NAN, fs, NAN)
+    job.ar, job.ma = doubles(ar), doubles(ma)
+    job.model = Model(job.ar, last_axis(ar) - 1, job.ma, last_axis(ma) - 1, NAN, fs, NAN)
     job.sigma2, job.models, job.nobs, job.spent = doubles(sigma2), cnp.PyArray_SIZE(sigma2), NULL, 0
     if nobs is not None:
         nobs = cnp.PyArray_FROM_OTF(nobs, cnp.NPY_INT64, cnp.NPY_ARRAY_IN_ARRAY)
@@ -76,32 +79,31 @@ cdef object start(Job* job, cnp.ndarray ar, cnp.ndarray ma, cnp.ndarray sigma2, 
 
 
 cdef void reserve_job(Job* job, Arena* arena) noexcept nogil:
-    reserve_mode_finder(&job.finder, arena, job.first.na)
-    job.work = take(arena, stability_work(job.first.na))
+    reserve_mode_finder(&job.finder, arena, job.model.na)
+    job.work = take(arena, stability_work(job.model.na))
 
 
 cdef Py_ssize_t modes_of(Job* job, Py_ssize_t i) except -1 nogil:
-    cdef Model model = job.first
-    model.ar += i * (model.na + 1)
-    model.ma += i * (model.nc + 1)
+    cdef Model* model = &job.model
+    model.ar, model.ma = job.ar + i * (model.na + 1), job.ma + i * (model.nc + 1)
     model.sigma2 = job.sigma2[i]
     allow_interrupt(&job.spent, ROOT_COST * model.na * model.na)
     if job.nobs != NULL:
         # An estimate is stable as stored.
         model.nobs = max(job.nobs[i], 1)
-        return find_modes(&job.finder, &model, True)
+        return find_modes(&job.finder, model, True)
     cdef Verdict verdict = prove_stability(model.ar, model.na, 1, job.work)
     cdef bint stable = verdict == STABLE
     if verdict == UNDECIDED:
         with gil:
             stable = is_stable([coefficient for coefficient in model.ar[:model.na + 1]])
-    return find_modes(&job.finder, &model, stable)
+    return find_modes(&job.finder, model, stable)
 
 
 cdef list new_fields(Job* job, cnp.ndarray like, Py_ssize_t length):
     """With this length on the last axis in place of like's, or if it is negative, of like's shape."""
     cdef Py_ssize_t k
-    fields = [new_like(like, length) if length >= 0 else one_each(like) for k in range(FIELDS)]
+    fields = [new_like(like, length) if length >= 0 else one_each(like) for _ in range(FIELDS)]
     for k in range(FIELDS):
         job.fields[k] = doubles(fields[k])
     return fields
@@ -117,7 +119,7 @@ def all_modes(cnp.ndarray ar not None, cnp.ndarray ma not None, cnp.ndarray sigm
     """The fields of a Mode, each shape + (na // 2,). nobs is None for models that were not fitted."""
     cdef Job job
     _alive = start(&job, ar, ma, sigma2, fs, nobs)
-    cdef Py_ssize_t i, m, count, slots = job.first.na // 2
+    cdef Py_ssize_t i, m, count, slots = job.model.na // 2
     fields = new_fields(&job, ar, slots)
     with nogil:
         for i in range(job.models):
@@ -145,7 +147,7 @@ def followed_modes(ar, ma, sigma2, double fs, nobs, cnp.ndarray near not None, c
     cdef Job job
     _alive = start(&job, ar, ma, sigma2, fs, nobs)
     cdef Py_ssize_t windows = weights.shape[0], channels = weights.shape[1], columns = near.shape[0]
-    cdef Py_ssize_t channel, t, j, i, m, count, slots = job.first.na // 2
+    cdef Py_ssize_t channel, t, j, i, m, count, slots = job.model.na // 2
     cdef const double* frequencies = doubles(near)
     cdef const double* new_time = doubles(weights)
     fields = new_fields(&job, ar, columns)
@@ -164,7 +166,7 @@ def followed_modes(ar, ma, sigma2, double fs, nobs, cnp.ndarray near not None, c
                 count = modes_of(&job, t * channels + channel)
                 memcpy(modes + t * slots, job.finder.modes, count * sizeof(Mode))
                 follower.weights[t] = new_time[t * channels + channel]
-                add_window(&follower, t, job.finder.modes, count, fs / max(job.first.na, 1))
+                add_window(&follower, t, job.finder.modes, count, &job.model)
             follow(&follower)
             for t in range(windows):
                 for j in range(columns):
@@ -174,20 +176,27 @@ def followed_modes(ar, ma, sigma2, double fs, nobs, cnp.ndarray near not None, c
 
 
 cdef int follow(Follower* follower) except -1 nogil:
-    cdef Py_ssize_t t, j
-    cdef long long spent = 0, cost = 10 * <long long>follower.columns * follower.states
-    cdef bint again = True
+    cdef Py_ssize_t j
+    cdef long long spent = 0
+    cdef bint again
     # A column that is barred from one neighbour may take up the next.
     for _ in range(follower.states):
-        if not again:
-            break
-        for t in range(follower.windows - 1, -1, -1):
-            look_ahead(follower, t)
-            allow_interrupt(&spent, cost * follower.states)
-        for t in range(follower.windows):
-            choose(follower, t)
-            allow_interrupt(&spent, cost)
+        choose_all(follower, False, &spent)
         again = False
         for j in range(follower.columns):
-            again |= bar_neighbours(follower, j)
+            again |= bar_neighbours(follower, j) | hold_if_steady(follower, j)
+        if not again:
+            break
+    return choose_all(follower, True, &spent)
+
+
+cdef int choose_all(Follower* follower, bint settled, long long* spent) except -1 nogil:
+    cdef Py_ssize_t t
+    cdef long long cost = 10 * <long long>follower.columns * follower.states
+    for t in range(follower.windows - 1, -1, -1):
+        look_ahead(follower, t, settled)
+        allow_interrupt(spent, cost * follower.states)
+    for t in range(follower.windows):
+        choose(follower, t, settled)
+        allow_interrupt(spent, cost)
     return 0

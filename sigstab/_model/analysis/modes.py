@@ -78,7 +78,7 @@ def follow(track: Fields, nobs: IntArray, end: IntArray, window: int, near: Arra
             f"near must be a list of 1 to {_MAX_COLUMNS} frequencies above 0, got {reprlib.repr(near)}"
         )
     ends = end.reshape(len(end), -1) if end.ndim and end.size else end.reshape(end.size, 1)
-    size = len(ends) * (track.order[0] // 2 + 1) * (100 + 5 * len(targets)) + 48 * end.size * len(targets)
+    size = len(ends) * (track.order[0] // 2 + 1) * (104 + 9 * len(targets)) + 48 * end.size * len(targets)
     require_memory(size, "follow_modes", "follow a slice of the track")
     order = np.argsort(targets)
     fields = mode_rows.followed_modes(

@@ -11,6 +11,15 @@ from sigstab._model.fields import Fields
 from sigstab._polynomial.counting import is_stable
 
 
+def standard_deviations(level: float) -> float:
+    """The half-width of a normal interval with this confidence."""
+    from statistics import NormalDist
+
+    if as_positive(level, "level", 1.0) == 1:
+        raise ValueError("level must be below 1, such as 0.95; got 1")
+    return -NormalDist().inv_cdf((1 - level) / 2)
+
+
 def coefficient_covariance(ar: FloatArray, ma: FloatArray, nobs: FloatArray) -> FloatArray:
     """Of ar[1:] then ma[1:]; all infinite for a model whose information is singular."""
     n = ar.shape[-1] + ma.shape[-1] - 2
@@ -36,12 +45,8 @@ def log_density_errors(model: Fields, nobs: FloatArray, f: FloatArray) -> FloatA
 def density_bounds(
     model: Fields, nobs: FloatArray, f: FloatArray, level: float
 ) -> tuple[FloatArray, FloatArray]:
-    from statistics import NormalDist
-
-    if as_positive(level, "level", 1.0) == 1:
-        raise ValueError("level must be below 1, such as 0.95; got 1")
     require_room(nobs.size, f.size, "frequencies")
-    cycles, deviations = cycles_per_sample(f, model.fs), -NormalDist().inv_cdf((1 - level) / 2)
+    cycles, deviations = cycles_per_sample(f, model.fs), standard_deviations(level)
     gains = response_rows.power_gains(as_rows(model.ar), as_rows(model.ma), cycles)
     roots, _ = inner_roots(model.ar, model.ma)
     low, high = response_rows.gain_bounds(gains, roots, model.order[0], np.ravel(nobs), cycles, deviations)

@@ -1,0 +1,113 @@
+"""follow_modes against simulated structures whose modes are known at each time."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import signal
+
+import sigstab
+
+N, WINDOW, HOP = 60_000, 3000, 300
+T = np.arange(N) / N
+
+
+def mode(rng, frequency, damping=0.015):
+    """Of unit variance; the frequency, in cycles a sample, may change with time."""
+    frequency = np.broadcast_to(frequency, N)
+    radius = np.exp(-2 * np.pi * damping * frequency[0])
+    envelope = signal.lfilter([1], [1, -radius], rng.standard_normal(N) + 1j * rng.standard_normal(N))
+    x = (envelope * np.exp(2j * np.pi * np.cumsum(frequency))).real
+    return x / x.std()
+
+
+def fitted(rng, modes, order):
+    return sigstab.sliding_fit(sum(modes) + 0.3 * rng.standard_normal(N), order, WINDOW, HOP)
+
+
+def share_right(found, truth):
+    return np.mean(abs(found / truth - 1) < 0.02)
+
+
+@pytest.mark.parametrize("order", [(6, 6), (10, 10), 32])
+def test_columns_stay_with_their_modes_among_spurious_ones(order):
+    rng, truth = np.random.default_rng(0), np.array([0.08, 0.2, 0.26])
+    track = fitted(rng, [mode(rng, f) for f in truth], order)
+    assert share_right(track.follow_modes(truth * 1.06).frequency, truth) > 0.98
+    assert share_right(track.follow_modes([0.245]).frequency, 0.26) > 0.98
+
+
+@pytest.mark.parametrize("order", [(6, 6), (8, 8), 24])
+@pytest.mark.parametrize("near", [[0.2], [0.2, 0.1, 0.25]])
+@pytest.mark.parametrize("gone", [(0.4, 0.6), (0.25, 1), (0, 0.5)])
+def test_an_absent_mode_is_not_replaced_by_its_neighbour(order, near, gone):
+    rng = np.random.default_rng(1)
+    present = (gone[0] > T) | (gone[1] < T)
+    track = fitted(rng, [mode(rng, 0.1), mode(rng, 0.2) * present, mode(rng, 0.25)], order)
+    share = np.convolve(present, np.ones(WINDOW) / WINDOW, "valid")[track.end - WINDOW]
+    found = track.follow_modes(near)
+    assert share_right(found.frequency[share > 0.99, 0], 0.2) > 0.95
+    assert np.isnan(found.frequency[share == 0, 0]).mean() > 0.9
+    assert_array_equal(np.isnan(found.damping_stderr), np.isnan(found.frequency))
+    if len(near) > 1:
+        assert share_right(found.frequency[:, 1:], near[1:]) > 0.97
+
+
+@pytest.mark.parametrize("missing", [0.03, 0.08])
+def test_a_mode_that_is_never_there_does_not_push_the_others_along(missing):
+    rng = np.random.default_rng(5)
+    track = fitted(rng, [mode(rng, f) for f in (0.11, 0.135, 0.16)], (8, 8))
+    found = track.follow_modes([missing, 0.112, 0.133]).frequency
+    assert np.isnan(found[:, 0]).mean() > 0.95
+    assert share_right(found[:, 1:], [0.11, 0.135]) > 0.98
+
+
+@pytest.mark.parametrize("order", [(4, 4), 24, 60])
+@pytest.mark.parametrize("amplitude", [0.2, 3, 3000])
+def test_a_pure_tone_is_a_mode(order, amplitude):
+    rng = np.random.default_rng(6)
+    track = fitted(rng, [mode(rng, 0.11), amplitude * np.cos(2 * np.pi * 0.27 * np.arange(N))], order)[:40]
+    assert share_right(track.follow_modes([0.26]).frequency, 0.27) > 0.98
+
+
+def test_a_steady_mode_is_not_replaced_by_a_passing_one():
+    rng, gone = np.random.default_rng(7), abs(T - 0.5) < 0.15
+    track = fitted(rng, [mode(rng, 0.2) * ~gone, mode(rng, 0.3) * gone], (4, 4))
+    found = track.follow_modes([0.21]).frequency[:, 0]
+    assert share_right(found[~np.isnan(found)], 0.2) > 0.98
+    assert 0.65 < np.isfinite(found).mean() < 0.8
+
+
+def test_a_drifting_mode_is_followed_far_from_where_it_began():
+    rng, drifting = np.random.default_rng(2), np.interp(T, [0.5, 1], [0.2, 0.14])
+    track = fitted(rng, [mode(rng, drifting), mode(rng, 0.25)], (6, 6))
+    truth = drifting[track.time.astype(int)]
+    assert share_right(track.follow_modes([0.2]).frequency[:, 0], truth) > 0.97
+
+
+def test_a_mode_is_followed_through_a_sudden_change():
+    rng, damaged = np.random.default_rng(3), np.where(T < 0.5, 0.2, 0.18)
+    track = fitted(rng, [mode(rng, damaged), mode(rng, 0.3)], (6, 6))
+    assert share_right(track.follow_modes([0.2]).frequency[:, 0], damaged[track.time.astype(int)]) > 0.95
+
+
+def test_every_field_is_that_of_the_chosen_mode_in_its_own_channel():
+    rng = np.random.default_rng(4)
+    x = np.c_[mode(rng, 0.1) + mode(rng, 0.3), mode(rng, 0.11) + mode(rng, 0.28)][:9000]
+    track = sigstab.sliding_fit(x, (4, 4), WINDOW, HOP, fs=10)
+    found, modes = track.follow_modes([3, 1]), track.modes()
+    for name in (*modes._fields, "bandwidth", "frequency_stderr", "damping_stderr"):
+        assert_array_equal(getattr(found, name), getattr(modes, name)[..., ::-1])
+    assert_allclose(track[0, 0].follow_modes(1).frequency, [1], rtol=0.02)
+    assert track[:0].follow_modes([1, 2, 3]).power.shape == (0, 2, 3)
+    assert track[:, :0].follow_modes([1]).power.shape == (len(track), 0, 1)
+
+
+@pytest.mark.parametrize("order", [0, 1, 4])
+def test_silence_has_nothing_to_follow(order):
+    assert np.isnan(sigstab.sliding_fit(np.zeros(500), order, 100).follow_modes([0.1, 0.2])).all()
+
+
+@pytest.mark.parametrize("near", [[], [0], [0.6], [np.nan], [[0.1]], np.full(513, 0.1)])
+def test_bad_frequencies(near):
+    with pytest.raises(ValueError, match="near must"):
+        sigstab.sliding_fit(np.zeros(500), 2, 100).follow_modes(near)
