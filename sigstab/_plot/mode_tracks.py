@@ -1,8 +1,13 @@
 """The frequencies of a track's modes against time."""
 
+import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from sigstab._checks import as_choice, as_flag, as_integer, as_positive
+from sigstab._model.analysis.modes import Modes
+from sigstab._model.analysis.uncertainty import standard_deviations
+from sigstab._model.display import HIGH_MISFIT
 from sigstab._model.estimate import Estimate
 from sigstab._plot.axes import (
     as_band,
@@ -27,10 +32,14 @@ def mode_tracks(
     max_windows: int = 5000,
     cmap: str = "viridis",
     colorbar: bool = True,
+    near: ArrayLike | None = None,
+    level: float | None = 0.95,
 ) -> Axes:
     """Draw the frequency of every mode of a track against time.
 
     Modes are dots rather than lines, since they appear, vanish and cross from one window to the next.
+    With `near`, those that `sigstab.Estimate.follow_modes` picks are joined and get error bands, and the
+    others are grey.
 
     Parameters
     ----------
@@ -52,6 +61,11 @@ def mode_tracks(
         A matplotlib colour map.
     colorbar : bool
         Whether to add the colour scale.
+    near : array_like, optional
+        A rough frequency for each mode to follow.
+    level : float or None
+        The confidence level of the followed modes' bands, or None for no bands. Windows with a `misfit`
+        above 3 get none, and the legend says so.
 
     Returns
     -------
@@ -75,9 +89,11 @@ def mode_tracks(
     colorbar = as_flag(colorbar, "colorbar")
     margin = smallest_hop(track) / 2 / track.fs
     span = track[0].time - margin, track[-1].time + margin
+    if level is not None:
+        standard_deviations(level)
     track = track[:: -(-len(track) // as_integer(max_windows, "max_windows", 1, _MAX_WINDOWS))]
 
-    modes = track.modes()
+    modes = track.modes() if near is None else track.follow_modes(near)
     shown = (low <= modes.frequency) & (modes.frequency <= high)
     if color_by == "power":
         # Where modes overlap, one can have a negative share of the variance.
@@ -93,12 +109,38 @@ def mode_tracks(
         modes.frequency[shown],
         c=values,
         s=9,
+        zorder=None if near is None else 3,
         linewidths=0,
         cmap=cmap,
         vmin=bottom,
         vmax=top,
     )
+    if near is not None:
+        _draw_followed(ax, track, modes)
+        if level is not None:
+            _draw_bands(ax, track, modes, level)
     ax.set(xlim=span, ylim=(low, high))
     if colorbar:
         ax.figure.colorbar(dots, ax=ax, label=label)
     return ax
+
+
+def _draw_followed(ax: Axes, track: Estimate, followed: Modes) -> None:
+    every = track.modes().frequency
+    others = ~np.isnan(every) & (every[:, :, None] != followed.frequency[:, None, :]).all(axis=2)
+    ax.scatter(track.time[others.nonzero()[0]], every[others], color="0.8", s=4, linewidths=0)
+    ax.plot(track.time, followed.frequency, color="0.3", linewidth=0.6)
+
+
+def _draw_bands(ax: Axes, track: Estimate, followed: Modes, level: float) -> None:
+    doubtful = track.misfit > HIGH_MISFIT
+    label = f"{100 * level:g}% bounds"
+    if doubtful.any():
+        label += f"; none in {doubtful.sum()} of {len(track)} windows, where the misfit is high"
+    reach = np.where(doubtful[:, None], np.nan, standard_deviations(level) * followed.frequency_stderr)
+    for frequency, error in zip(followed.frequency.T, reach.T, strict=True):
+        band = ax.fill_between(
+            track.time, frequency - error, frequency + error, color="tab:red", alpha=0.3, linewidth=0
+        )
+    band.set_label(label)
+    ax.legend(loc="upper right", fontsize="small")

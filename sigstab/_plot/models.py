@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from sigstab._checks import LARGEST_SAMPLE, FloatArray, as_integer
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import ComplexArray
+from sigstab._model.display import HIGH_MISFIT
 from sigstab._model.estimate import Estimate
 from sigstab._plot.axes import (
     MAX_PIXELS,
@@ -56,7 +57,8 @@ def spectrum(
     band : (float, float), optional
         The frequencies to show; by default 0 to ``fs / 2``.
     level : float or None
-        The confidence level of the bounds, or None for no bounds.
+        The confidence level of the bounds, or None for no bounds. They assume that the model's order is
+        enough, so with a `misfit` above 3 they are left out, and the legend says why.
     n : int
         The number of evenly spaced frequencies. Those of the poles and zeros are added, so that a
         narrow peak has its full height.
@@ -80,10 +82,12 @@ def spectrum(
     low, high = as_band(band, model.fs)
     f = _frequencies(model, low, high, as_integer(n, "n", 2, MAX_PIXELS))
     levels = decibels(model.psd(f)[1])
-    bounds = None
+    bounds, bounds_label = None, None
     if isinstance(model, Estimate) and level is not None:
         bounds = model.psd_bounds(f, level=level)[1:]
         bounds_label = f"{100 * level:g}% bounds"
+        if model.misfit > HIGH_MISFIT:
+            bounds, bounds_label = None, f"No bounds: misfit {model.misfit:.1f}, the order is too low"
     data = None if x is None else _welch_of(x, model, segment)
 
     ax = prepare(ax, title, frequency_label(model.fs), density_label(model.fs))
@@ -95,6 +99,8 @@ def spectrum(
     if bounds is not None:
         lower, upper = map(decibels, bounds)
         ax.fill_between(f, lower, upper, color=line.get_color(), alpha=0.3, linewidth=0, label=bounds_label)
+    elif bounds_label:
+        ax.plot([], [], " ", label=bounds_label)
     _frame(ax, (low, high), np.concatenate(shown))
     if model.sigma2 == 0:
         ax.text(0.5, 0.5, "The model has no power", ha="center", transform=ax.transAxes)

@@ -143,3 +143,10 @@ def test_a_bad_argument_is_named_and_nothing_is_drawn(ax, arguments, error, mess
     with pytest.raises(error, match=message):
         plot.spectrum(**{"estimate": sigstab.fit(record(), 2), "ax": ax, **arguments})
     assert not ax.has_data()
+
+
+def test_a_model_that_misfits_gets_no_bounds(ax):
+    model = sigstab.fit(record(), (0, 1))
+    plot.spectrum(model, ax=ax)
+    assert not ax.collections
+    assert f"No bounds: misfit {model.misfit:.1f}" in ax.get_legend().get_texts()[-1].get_text()

@@ -106,3 +106,25 @@ def test_what_is_not_one_track_is_refused(ax, track, draw, spoil, error, message
     with pytest.raises(error, match=message):
         draw(spoil(track), ax=ax)
     assert not ax.has_data()
+
+
+def two_modes(order):
+    x = sigstab.ARMA([1, 0, 0, 0, 0.9]).simulate(8000, rng=0)
+    return sigstab.sliding_fit(x, order, 2000, 2000, fs=80)
+
+
+def test_followed_modes_are_joined_and_get_their_error_bands(ax):
+    track = two_modes(4)
+    plot.mode_tracks(track, ax=ax, near=[29], level=0.6827)
+    dots, others, band = ax.collections
+    assert_allclose([dots.get_offsets()[:, 1], ax.lines[0].get_ydata()], 30, rtol=0.01)
+    assert_allclose(others.get_offsets()[:, 1], 10, rtol=0.02)
+    outline = band.get_paths()[0].vertices
+    heights = [np.ptp(outline[outline[:, 0] == time, 1]) for time in track.time]
+    assert_allclose(heights, 2 * track.modes().frequency_stderr[:, 1], rtol=1e-3)
+
+
+def test_followed_modes_get_no_band_where_the_model_misfits(ax):
+    plot.mode_tracks(two_modes((2, 2)), ax=ax, near=[10, 30])
+    assert not any(len(path.vertices) for band in ax.collections[2:] for path in band.get_paths())
+    assert "none in 4 of 4 windows" in ax.get_legend().get_texts()[0].get_text()
