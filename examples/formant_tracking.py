@@ -15,7 +15,7 @@ import sigstab.plot
 
 SPEECH = Path(__file__).with_name("speech_arctic_a0007.wav")
 FS = 10_000  # a voice has about five formants below 5 kHz
-LOWEST, WIDEST = 200, 600  # Hz; lower or wider resonances model the glottis, not the vocal tract
+NEUTRAL = [500, 1500, 2500]  # Hz; the formants of an even tube as long as a man's vocal tract
 
 
 def fit_speech(x, fs):
@@ -24,15 +24,14 @@ def fit_speech(x, fs):
     return sigstab.sliding_fit(x, 12, window=250, hop=50, fs=FS, taper="hamming")
 
 
+def is_voiced(track):
+    low_band = track.band_power(200, 1000)
+    return low_band > 0.01 * low_band.max()
+
+
 def formants(track):
     """F1 to F3 in Hz, shape (windows, 3); NaN where the window is not a vowel."""
-    modes = track.modes()
-    bandwidth = 2 * modes.damping * modes.frequency
-    sharp = np.where((modes.frequency > LOWEST) & (bandwidth < WIDEST), modes.frequency, np.nan)
-    lowest = np.sort(sharp, axis=-1)[:, :3]
-    low_band = track.band_power(LOWEST, 1000)
-    vowel = (low_band > 0.01 * low_band.max()) & (lowest[:, 0] < 1000)
-    return np.where(vowel[:, None], lowest, np.nan)
+    return np.where(is_voiced(track)[:, None], track.follow_modes(NEUTRAL).frequency, np.nan)
 
 
 def main():

@@ -53,3 +53,11 @@ def test_the_live_loop_resumes_and_raises_its_alarm_after_the_fault(run_script):
     alarms = {int(line.split()[0]): "ALARM" in line for line in whole.splitlines()}
     assert not any(alarms[time] for time in range(10, 31, 5))
     assert all(alarms[time] for time in range(40, 61, 5))
+
+
+@pytest.mark.parametrize("seed", ["1", "2"])
+def test_the_damping_monitor_raises_its_alarm_within_a_window_of_the_crossing(run_script, seed):
+    *changes, _ = run_script("damping_monitor.py", "--seed", seed).splitlines()
+    # The true damping passes the limit in the 50th minute.
+    assert all(50 < float(line.split()[0]) <= 62 for line in changes)
+    assert "ALARM" in changes[-1]

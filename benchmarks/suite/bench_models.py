@@ -25,6 +25,12 @@ class Track:
     def time_modes(self):
         self.track.modes()
 
+    def time_follow_modes(self):
+        self.track.follow_modes([0.1, 0.3])
+
+    def time_distance(self):
+        self.track.distance(self.track[0])
+
     def time_autocovariance(self):
         self.track.autocovariance(64)
 
