@@ -49,7 +49,7 @@ cdef void reserve_refiner(
     LagRule rule,
     Py_ssize_t length,
 ) noexcept nogil
-# Needs nc > 0. start is a C to try first, or NULL. Leaves V infinite only if not even C = 1 can be evaluated.
-cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil
+# Needs nc > 0. To resume is to start from the last call's C. V ends infinite only if every start fails.
+cdef void refine(Refiner* refiner, LongAR* target, Window* window, bint resume) noexcept nogil
 cdef double misfit_of_ratio(const Refiner* refiner, double ratio) noexcept nogil
 cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil

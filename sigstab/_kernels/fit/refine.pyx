@@ -115,7 +115,7 @@ cdef void reserve_refiner(
     refiner.regression = take(arena, regression_work(na, nc))
 
 
-cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double* start) noexcept nogil:
+cdef void refine(Refiner* refiner, LongAR* target, Window* window, bint resume) noexcept nogil:
     cdef Py_ssize_t order, size = refiner.na + refiner.nc
     cdef Candidate* best = &refiner.best
     refiner.target, refiner.window = target, window
@@ -126,10 +126,8 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window, const double*
     if 1 - largest(target.burg.reflection + 1, size - 2) < min(TONE_GAP, TONE_WIDTHS / window.nobs):
         restart_with_ramps(&target.burg, window, size)
         fit_long_ar(target, window, refiner.first_order, size)
-    if start == NULL:
+    if not resume:
         start_from_three_steps(refiner, best.ma)
-    else:
-        copy(best.ma, start, refiner.nc + 1)
     while target.process.order < refiner.full_order and not target.burg.exhausted:
         descend(&refiner.descent, best, ROUGH_GAIN, NULL)
         refiner.settled = fits(refiner, FIRST_DEVIATIONS) and is_sharp(refiner, best)
@@ -189,17 +187,15 @@ cdef void try_variates(Refiner* refiner, Features features) noexcept nogil:
 
 cdef void try_other_starts(Refiner* refiner) noexcept nogil:
     cdef bint fitting = fits(refiner, FIT_DEVIATIONS)
-    cdef double* ma
-    cdef int end
     cdef bint can_gain = refiner.nc < MANY_ZEROS if fitting else refiner.window.nobs >= LONG_WINDOW
+    cdef Candidate* rival = &refiner.rival
+    cdef int end
     if can_gain and not refiner.best.sharp:
         for end in range(-1, 2, 2):
-            ma = refiner.rival.ma
-            set_to_one(ma, refiner.nc)
-            ma[1] = end * START_RADIUS
+            set_to_one(rival.ma, refiner.nc)
+            rival.ma[1] = end * START_RADIUS
             challenge(refiner)
-    ma = refiner.rival.ma
-    start_from_regression(ma, &refiner.target.process, refiner.na, refiner.nc, refiner.regression)
+    start_from_regression(rival.ma, &refiner.target.process, refiner.na, refiner.nc, refiner.regression)
     challenge(refiner)
 
 

@@ -38,7 +38,7 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
         start_filling(filler, window)
         fill_by_runs(estimator)
     else:
-        fit_runs(estimator, NULL)
+        fit_runs(estimator, False)
         if not is_worth_filling(filler, window, estimator.long_ar.burg.reached):
             take_refined_model(estimator)
             return
@@ -47,12 +47,12 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
     fit_in_rounds(estimator)
 
 
-cdef void fit_runs(Estimator* estimator, const double* start) noexcept nogil:
+cdef void fit_runs(Estimator* estimator, bint resume) noexcept nogil:
     start_burg(&estimator.long_ar.burg, &estimator.window)
     if estimator.settings.nc == 0:
         advance_burg(&estimator.long_ar.burg, &estimator.window, estimator.settings.na)
     else:
-        refine(&estimator.refiner, &estimator.long_ar, &estimator.window, start)
+        refine(&estimator.refiner, &estimator.long_ar, &estimator.window, resume)
 
 
 cdef bint is_all_pole(Estimator* estimator) noexcept nogil:
@@ -139,7 +139,7 @@ cdef void fit_in_rounds(Estimator* estimator) noexcept nogil:
         filled = fill(filler, window, estimator.first_lag)
         if not filled:
             break
-        fit_runs(estimator, estimator.refiner.best.ma if done > 0 and not is_all_pole(estimator) else NULL)
+        fit_runs(estimator, done > 0 and not is_all_pole(estimator))
         fill_by_fit(estimator)
         change = fabs(log(filler.variance / before)) * sqrt(evidence(window) / 2)
         if change < SETTLED_ROUNDS and done > 0:
@@ -150,7 +150,7 @@ cdef void fit_in_rounds(Estimator* estimator) noexcept nogil:
         model.mean = filler.level + window.mean
     load_window(window, &filler.span, 0)
     if not filled:
-        fit_runs(estimator, NULL)
+        fit_runs(estimator, False)
         take_refined_model(estimator)
     # What Burg's method has reached belongs to the filled window.
     estimator.long_ar.burg.exhausted = True
