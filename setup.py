@@ -12,6 +12,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("sigstab")
+CORE = PACKAGE / "_kernels" / "core"
 CHECKED = os.environ.get("SIGSTAB_CHECKED") == "1"
 DIRECTIVES = {
     "language_level": 3,
@@ -65,9 +66,13 @@ class BuildKernels(build_ext):
         )
         family = self.compiler_family()
         for extension, translation in zip(self.extensions, translated, strict=True):
-            extension.sources, extension.depends = translation.sources, translation.depends
+            extension.sources, extension.depends = translation.sources, list(translation.depends)
+            if extension.name.endswith(".vector"):  # Cython does not see what a header includes
+                extension.depends += map(str, CORE.glob("*.h"))
             extension.include_dirs = [*translation.include_dirs, np.get_include()]
             set_flags(extension, family)
+        if family == "gcc" and "ccache" not in self.compiler.compiler_so[0]:
+            self.precompile_header()
         # The slowest first, so that no core is left waiting at the end.
         self.extensions.sort(key=lambda extension: -compile_cost(extension))
         super().build_extensions()
@@ -81,6 +86,19 @@ class BuildKernels(build_ext):
             return "msvc"
         macros = subprocess.check_output([*self.compiler.compiler_so, "-dM", "-E", "-xc", os.devnull])
         return "clang" if b"__clang__" in macros else "gcc"
+
+    def precompile_header(self) -> None:
+        """Reading Python.h takes a quarter of a kernel's time. gcc needs one copy for each set of flags."""
+        headers: dict[tuple[str, ...], Path] = {}
+        includes = [f"-I{folder}" for folder in self.compiler.include_dirs]
+        self.mkpath(self.build_temp)
+        for extension in self.extensions:
+            flags = tuple(extension.extra_compile_args)
+            if flags not in headers:
+                header = headers[flags] = Path(self.build_temp, f"python_{len(headers)}.h").resolve()
+                header.write_text("#define PY_SSIZE_T_CLEAN\n#include <Python.h>\n")
+                subprocess.run([*self.compiler.compiler_so, *includes, *flags, "-c", header], check=True)
+            extension.extra_compile_args += ["-include", str(headers[flags])]
 
 
 def set_flags(extension: Extension, family: str) -> None:
@@ -107,7 +125,7 @@ extensions = [
     Extension(
         ".".join(path.with_suffix("").parts),
         [path.as_posix()],
-        include_dirs=[(PACKAGE / "_kernels" / "core").as_posix()],
+        include_dirs=[CORE.as_posix()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"), ("CYTHON_CLINE_IN_TRACEBACK", "0")],
     )
     for path in sorted(PACKAGE.rglob("*.pyx"))

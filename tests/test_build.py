@@ -14,7 +14,6 @@ import pytest
 import sigstab
 from reference.exact import is_exactly_stable
 from reference.signals import ROOT
-from sigstab._estimation import bridge
 
 COMPILERS = ["gcc", "clang"]
 UNSOUND_FLAGS = ["-ffast-math", "-Ofast", "-ffinite-math-only"]
@@ -66,7 +65,8 @@ def test_the_kernels_can_tell_nan_and_infinity():
 
 
 def test_the_build_is_checked_if_and_only_if_it_was_asked_to_be():
-    has_fences = b"__asan_poison_memory_region" in Path(bridge.__file__).read_bytes()
+    modules = Path(sigstab.__file__).parent.rglob("*" + sysconfig.get_config_var("EXT_SUFFIX"))
+    has_fences = any(b"__asan_poison_memory_region" in module.read_bytes() for module in modules)
     assert has_fences == (os.environ.get("SIGSTAB_CHECKED") == "1")
 
 
