@@ -5,7 +5,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset, strcmp
 
 from sigstab._kernels.core.arena cimport ALIGNMENT, Arena, empty_arena, place, take
-from sigstab._kernels.core.sequences cimport all_finite, largest
+from sigstab._kernels.core.sequences cimport all_finite, is_present, largest
 from sigstab._kernels.fit cimport settings as kernel
 from sigstab._kernels.model cimport analytic as phase, modes as modal, response
 from sigstab._kernels.model.forecast cimport Predictions
@@ -16,7 +16,6 @@ from sigstab._kernels.stream.answers cimport (
 )
 from sigstab._kernels.stream.records cimport Records
 from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
-from sigstab._kernels.window.window cimport is_present
 
 from sigstab._checks import installed_memory as _installed_memory
 from sigstab._estimation.options import METHODS as _METHODS, STABILIZERS as _STABILIZERS

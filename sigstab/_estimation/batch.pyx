@@ -9,7 +9,8 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.fit.pipeline cimport Estimator, estimate, reserve_estimator
+from sigstab._kernels.fit.estimator cimport Estimator
+from sigstab._kernels.fit.pipeline cimport estimate, reserve_estimator
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.stream.records cimport Records, write_record
 from sigstab._kernels.stream.stream cimport Block, Stream, seek

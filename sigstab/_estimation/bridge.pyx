@@ -6,9 +6,9 @@ from libc.string cimport memset
 
 from sigstab._arrays cimport allocate, doubles
 from sigstab._kernels.core.arena cimport empty_arena
+from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.stream.records cimport copy_records
 from sigstab._kernels.stream.stream cimport feed, reserve_stream
-from sigstab._kernels.window.window cimport is_present
 
 from sigstab._checks import require_memory
 from sigstab._model.estimate import Estimate

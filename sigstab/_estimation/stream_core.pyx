@@ -15,15 +15,16 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
+from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport copy
-from sigstab._kernels.fit.pipeline cimport Model
+from sigstab._kernels.fit.estimator cimport Model
 from sigstab._kernels.stream.answers cimport Reader, reserve_reader
 from sigstab._kernels.stream.records cimport Records, copy_records, write_record
 from sigstab._kernels.stream.stream cimport (
     Block, Stream, estimates_due, estimates_within, feed, newest_samples, push, seek,
 )
 from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
-from sigstab._kernels.window.window cimport abandoned, is_present
+from sigstab._kernels.window.window cimport abandoned
 
 import os
 import threading

@@ -7,7 +7,7 @@ from sigstab._arrays cimport allocate, doubles
 from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.autoregression.warp cimport Warp, reserve_warp, unwarp, warp_process
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.core.vector cimport OrderVectors, vec
+from sigstab._kernels.core.vector cimport vec
 from sigstab._kernels.fit.canonical_start cimport CanonicalStart, reserve_canonical_start, start_from_variates
 from sigstab._kernels.fit.merit cimport (
     Candidate, Merit, differentiate, evaluate, prediction_variance, reserve_candidate, reserve_merit,
@@ -21,25 +21,6 @@ cnp.import_array()
 
 def dot(x, y):
     return vec.dot(doubles(x), doubles(y), len(x))
-
-
-cdef OrderVectors order_vectors(rows):
-    """Eight rows, each after four zeros"""
-    cdef double* at = doubles(rows) + 4
-    cdef Py_ssize_t n = rows.shape[1]
-    return OrderVectors(at, at + n, at + 2 * n, at + 3 * n, at + 4 * n, at + 5 * n, at + 6 * n, at + 7 * n)
-
-
-def edge_dots(rows):
-    cdef double[7] sums
-    cdef OrderVectors v = order_vectors(rows)
-    vec.edge_dots(sums, &v, rows.shape[1] - 4)
-    return sums
-
-
-def raise_vectors(rows, k, last):
-    cdef OrderVectors v = order_vectors(rows)
-    vec.raise_vectors(&v, k, last, rows.shape[1] - 4)
 
 
 def reverse_dot(x, y):

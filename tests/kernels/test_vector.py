@@ -37,16 +37,6 @@ def test_updates(probe):
         assert_array_equal(y, expected + 3 * u - 5 * v)
 
 
-def test_the_passes_of_burg_s_method(probe):
-    for given in list(vectors(8))[4::4]:
-        a, b, g, _, s, r, h, t = given
-        rows, new_s = np.pad(given, ((0, 0), (4, 0))), s - h[0] * h - t[0] * t
-        assert probe.edge_dots(rows) == [a @ h, a @ t, a @ r, b @ h, b @ t, b @ g, b @ new_s]
-        probe.raise_vectors(rows, 0.5, len(a) - 3)
-        mirrored = np.r_[g[-3::-1], 0, 0]
-        assert_array_equal(rows[:5, 4:], [a + b / 2, np.r_[0, (b + a / 2)[:-1]], g, g + mirrored / 2, new_s])
-
-
 def test_products(probe):
     for y, x in vectors(2):
         expected = 3 * y * x

@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.vector cimport BurgSums
 from sigstab._kernels.window.window cimport Window
 
 
@@ -14,14 +15,10 @@ cdef struct Burg:
     double error  # prediction error over the power of the window
 
     # From lag sums. Every buffer ends in zeros, so that the loops can run over whole vectors.
-    double* g
-    double* next_g
-    double* s  # reversed, so that it grows at its end
-    double* reversed_ar  # after a 0
+    BurgSums sums
     double* covariances  # of the model, over r_0: from lag max_order down, set as far as its order
     Py_ssize_t most_runs
     double* edges  # for each run, y_max_order .. y_0 and then its last max_order + 1 samples
-    double energy  # a . g
 
     # From the samples
     bint on_lattice

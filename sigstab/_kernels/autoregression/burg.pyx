@@ -12,18 +12,16 @@ last m + 1 samples, s is the new row of the form's matrix and g is that matrix t
     s  <- [2 c_(m+1),  s_j - y_j y_m - y_(N-1-j) y_(N-1-m)]
     g  <- [g + k_m reversed(g) - (h . a) h - (t . a) t,  s . a]
 
-The sums add over runs of present samples, so each run takes off its own edges until it has no terms
-left. That loses digits as the prediction gain grows, and is slow if the runs are many. In those cases
-the errors f and b are filtered from the samples.
+That loop is in core/burg_body.h. The sums add over runs of present samples, so each run takes off its own
+edges until it has no terms left. That loses digits as the prediction gain grows, and is slow if the runs
+are many. In those cases the errors f and b are filtered from the samples.
 
 Samples that were filled in have errors, whose covariances d add to c: the window's doubt.
 """
 
-from libc.math cimport fabs
-
 from sigstab._kernels.core.arena cimport take, take_zeros
 from sigstab._kernels.core.sequences cimport extend_evenly
-from sigstab._kernels.core.vector cimport OrderVectors, clear, copy, padded, vec
+from sigstab._kernels.core.vector cimport BurgSums, clear, copy, vec
 from sigstab._kernels.polynomial.reflection cimport step_up
 from sigstab._kernels.window.window cimport (
     FEW_RUNS,
@@ -51,27 +49,18 @@ cdef enum:
     PADDING = 8
 
 
-# Products of a, and of b = [0, reversed(a)], with the other vectors
-cdef struct Dots:
-    double ah
-    double at
-    double ar
-    double bh
-    double bt
-    double bg
-    double bs
-
-
 cdef void reserve_burg(Burg* burg, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil:
     burg.max_order = max_order
     burg.reached = 0
-    burg.reflection = take_zeros(arena, max_order)
-    burg.ar = take_vector(arena, max_order)
-    burg.g = take_vector(arena, max_order)
-    burg.next_g = take_vector(arena, max_order)
-    burg.s = take_zeros(arena, max_order + PADDING)
-    burg.reversed_ar = take_vector(arena, max_order)
+    burg.reflection = burg.sums.reflection = take_zeros(arena, max_order)
+    burg.ar = burg.sums.a = take_vector(arena, max_order)
+    burg.sums.g = take_vector(arena, max_order)
+    burg.sums.next_g = take_vector(arena, max_order)
+    burg.sums.s = take_zeros(arena, max_order + PADDING)
+    burg.sums.b = take_vector(arena, max_order)
     burg.covariances = take_zeros(arena, max_order + PADDING)
+    burg.sums.r = burg.covariances + max_order if burg.covariances != NULL else NULL
+    burg.sums.apart = max_order + PADDING
     burg.most_runs = min(FEW_RUNS, 2 + length // 128)
     burg.edges = take_zeros(arena, 2 * burg.most_runs * (max_order + PADDING))
     burg.filtered_doubt = take(arena, 2 * max_order + 1)
@@ -90,8 +79,8 @@ cdef void start_burg(Burg* burg, Window* window) noexcept nogil:
         return
     forget_model(burg)
     burg.on_lattice = False
-    burg.reversed_ar[1] = burg.covariances[burg.max_order] = 1
-    burg.energy = burg.g[0] = 2 * window.run_products[0]
+    burg.sums.b[1] = burg.covariances[burg.max_order] = 1
+    burg.sums.energy = burg.sums.g[0] = 2 * window.run_products[0]
 
 
 cdef inline void forget_model(Burg* burg) noexcept nogil:
@@ -99,10 +88,10 @@ cdef inline void forget_model(Burg* burg) noexcept nogil:
     cdef Py_ssize_t used = burg.reached + PADDING
     clear(burg.reflection, burg.reached)
     clear(burg.ar, used)
-    clear(burg.g, used)
-    clear(burg.s, used)
-    clear(burg.next_g, used)
-    clear(burg.reversed_ar, used)
+    clear(burg.sums.g, used)
+    clear(burg.sums.s, used)
+    clear(burg.sums.next_g, used)
+    clear(burg.sums.b, used)
     clear(burg.covariances + burg.max_order - burg.reached, burg.reached)
     burg.order = burg.reached = burg.ramped_orders = 0
     burg.exhausted = False
@@ -141,8 +130,8 @@ cdef inline bint is_supported(const Window* window, Py_ssize_t order) noexcept n
 cdef inline double* read_edges(
     Burg* burg, const Window* window, Py_ssize_t run, Py_ssize_t order
 ) noexcept nogil:
-    """Returns where the run's y_0 is, after the later samples. Its last is max_order + PADDING further on."""
-    cdef Py_ssize_t count = min(order + 1, run_length(window, run)), apart = burg.max_order + PADDING
+    """Returns the run's entry in sums.heads."""
+    cdef Py_ssize_t count = min(order + 1, run_length(window, run)), apart = burg.sums.apart
     cdef double* head = burg.edges + 2 * run * apart + burg.max_order
     read_samples(window, head + 1 - count, window.runs[2 * run] + count - 1, count, -1)
     read_samples(window, head + 1 - count + apart, window.runs[2 * run + 1] - count, count, 1)
@@ -151,43 +140,22 @@ cdef inline double* read_edges(
 
 cdef bint advance_from_sums(Burg* burg, Window* window, Py_ssize_t order) noexcept nogil:
     """Returns whether the result can be trusted."""
-    cdef OrderVectors v
-    cdef Dots dots = Dots(0, 0, 0, 0, 0, 0, 0)
-    cdef double* r = burg.covariances + burg.max_order - 1  # r_(m+1) is at -m
-    cdef double* reflection = burg.reflection
-    cdef double k, cross = 0, error = burg.error, energy = burg.energy
-    cdef Py_ssize_t m, n, run, runs = window.run_count, apart = burg.max_order + PADDING
+    cdef Py_ssize_t run
     cdef Py_ssize_t[FEW_RUNS] lengths
     cdef (double*)[FEW_RUNS] heads
+    cdef BurgSums* sums = &burg.sums
     while order > burg.order and not is_supported(window, order):
         burg.exhausted = True
         order -= 1
-    v.a, v.b, v.g, v.next_g, v.s = burg.ar, burg.reversed_ar, burg.g, burg.next_g, burg.s
     need_run_lags(window, order)
-    for run in range(runs):
+    for run in range(window.run_count):
         heads[run], lengths[run] = read_edges(burg, window, run, order), run_length(window, run)
-    vec.add_scaled(burg.s + burg.order + 1, 2, window.run_products + burg.order + 1, order - burg.order)
-    for m in range(burg.order, order):
-        v.r, n = r - m, padded(m + 2)
-        # The two errors at the edges of each run leave the sums at the next order.
-        for run in range(runs):
-            if lengths[run] > m:
-                v.h, v.t = heads[run] - m, heads[run] + apart - m
-                vec.edge_dots(&dots.ah, &v, n)
-                vec.add_two_scaled(v.g, -dots.ah, v.h, -dots.at, v.t, n)
-                energy -= dots.ah * dots.ah + dots.at * dots.at
-                cross = (dots.bg + dots.bs) - (dots.ah * dots.bh + dots.at * dots.bt)
-        k = -cross / energy
-        if not (energy > 0 and fabs(k) < 1):
-            return False
-        v.g[m + 1] = dots.bs
-        vec.raise_vectors(&v, k, m + 1, padded(m + 3))
-        v.g, v.next_g = v.next_g, v.g
-        r[-m], reflection[m] = -k * error - dots.ar, k
-        error *= (1 - k) * (1 + k)
-        energy *= (1 - k) * (1 + k)
-    burg.order, burg.error, burg.energy, burg.g, burg.next_g = order, error, energy, v.g, v.next_g
-    return energy > LEAST_ERROR_FROM_SUMS * window.run_products[0] * vec.dot(v.a, v.a, burg.order + 1)
+    sums.runs, sums.lengths, sums.heads, sums.error = window.run_count, lengths, heads, burg.error
+    vec.add_scaled(sums.s + burg.order + 1, 2, window.run_products + burg.order + 1, order - burg.order)
+    if not vec.raise_burg(sums, burg.order, order):
+        return False
+    burg.order, burg.error = order, sums.error
+    return sums.energy > LEAST_ERROR_FROM_SUMS * window.run_products[0] * vec.dot(sums.a, sums.a, order + 1)
 
 
 cdef void start_lattice(Burg* burg, Window* window) noexcept nogil:

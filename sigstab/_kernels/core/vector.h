@@ -1,7 +1,7 @@
 /* The vector primitives, compiled once for each instruction set from vector_body.h.
  *
  * The body is written in terms of a "pack" of WIDTH doubles and the few operations below. It needs
- * OrderVectors from vector.pxd.
+ * BurgSums from vector.pxd.
  */
 #ifndef SIGSTAB_VECTOR_H
 #define SIGSTAB_VECTOR_H
@@ -100,8 +100,7 @@ static int cpu_has_avx2(void) { return 0; }
 #define CHOOSE_PRIMITIVES(table, use_avx2) \
     do { \
         (table).dot = PRIMITIVE(dot, use_avx2); \
-        (table).edge_dots = PRIMITIVE(edge_dots, use_avx2); \
-        (table).raise_vectors = PRIMITIVE(raise_vectors, use_avx2); \
+        (table).raise_burg = PRIMITIVE(raise_burg, use_avx2); \
         (table).reverse_dot = PRIMITIVE(reverse_dot, use_avx2); \
         (table).add_two_scaled = PRIMITIVE(add_two_scaled, use_avx2); \
         (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \

@@ -7,18 +7,26 @@ from libc.string cimport memcpy, memset
 
 cdef extern from *:
     """
-    typedef struct OrderVectors { double *a, *b, *g, *next_g, *s; const double *r, *h, *t; } OrderVectors;
+    typedef struct BurgSums {
+        double *a, *b, *g, *next_g, *s, *r, *reflection, error, energy, **heads;
+        Py_ssize_t runs, *lengths, apart;
+    } BurgSums;
     """
-    # As burg.pyx names them. a, b and g have four zeros before them.
-    ctypedef struct OrderVectors:
+    # As burg.pyx names them, with b = [0, reversed(a)]. Zeros lie before and after a, b and g.
+    ctypedef struct BurgSums:
         double* a
         double* b
         double* g
         double* next_g
         double* s
-        const double* r
-        const double* h
-        const double* t
+        double* r  # r_k is at -k
+        double* reflection
+        double error
+        double energy
+        Py_ssize_t runs
+        Py_ssize_t* lengths
+        double** heads  # where each run's y_0 is, after the later samples
+        Py_ssize_t apart  # from there to its last sample
 
 
 cdef struct Primitives:
@@ -52,11 +60,8 @@ cdef struct Primitives:
     void (*resonate)(
         double* last, double* before, const double* two_cos, ptrdiff_t count, const double* x, ptrdiff_t n
     ) noexcept nogil
-    # The two passes of an order of Burg's method; n is padded.
-    # s -= h_0 h + t_0 t, and then sums = (a . h, a . t, a . r, b . h, b . t, b . g, b . s)
-    void (*edge_dots)(double* sums, const OrderVectors* v, ptrdiff_t n) noexcept nogil
-    # (a, b, next_g) <- (a + k b, [0, b + k a], g + k reversed(g_0 .. g_last))
-    void (*raise_vectors)(const OrderVectors* v, double k, ptrdiff_t last, ptrdiff_t n) noexcept nogil
+    # Burg's method from order m to this one. False if rounding has swamped it.
+    int (*raise_burg)(BurgSums* sums, ptrdiff_t m, ptrdiff_t order) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)

@@ -50,35 +50,6 @@ static TARGET double NAME(dot)(const double *x, const double *y, ptrdiff_t n) {
     return head + rest;
 }
 
-static TARGET void NAME(edge_dots)(double *sums, const OrderVectors *v, ptrdiff_t n) {
-    const double *a = v->a, *b = v->b, *g = v->g, *r = v->r, *h = v->h, *t = v->t;
-    double *s = v->s;
-    const pack by_h = splat(-h[0]), by_t = splat(-t[0]);
-    pack sum[7];
-    UNROLLED for (int j = 0; j < 7; j++) sum[j] = splat(0);
-    ROLLED for (ptrdiff_t i = 0; i < n; i += WIDTH) {
-        pack new_s = madd(by_t, load(t + i), madd(by_h, load(h + i), load(s + i)));
-        pack by_a[3] = {load(h + i), load(t + i), load(r + i)}, by_b[4] = {by_a[0], by_a[1], load(g + i), new_s};
-        UNROLLED for (int j = 0; j < 3; j++) sum[j] = madd(load(a + i), by_a[j], sum[j]);
-        UNROLLED for (int j = 0; j < 4; j++) sum[3 + j] = madd(load(b + i), by_b[j], sum[3 + j]);
-        store(s + i, new_s);
-    }
-    UNROLLED for (int j = 0; j < 7; j++) sums[j] = total(sum[j]);
-}
-
-/* From the top down, so that every load is of old values and no store is read back shifted, which stalls. */
-static TARGET void NAME(raise_vectors)(const OrderVectors *v, double k, ptrdiff_t last, ptrdiff_t n) {
-    double *a = v->a, *b = v->b, *next_g = v->next_g;
-    const double *g = v->g;
-    ROLLED for (ptrdiff_t i = n - WIDTH; i >= 0; i -= WIDTH) {
-        pack new_a = madd(splat(k), load(b + i), load(a + i));
-        pack new_b = madd(splat(k), load(a + i - 1), load(b + i - 1));
-        store(next_g + i, madd(splat(k), reverse(load(g + last - i - (WIDTH - 1))), load(g + i)));
-        store(a + i, new_a);
-        store(b + i, new_b);
-    }
-}
-
 static TARGET double NAME(reverse_dot)(const double *x, const double *y, ptrdiff_t n) {
     pack sum[2] = {splat(0), splat(0)};
     double rest = 0;
@@ -334,6 +305,8 @@ static TARGET void NAME(correlate)(double *out, const double *x, const double *y
     }
     for (; k < lags; k++) out[k] = NAME(dot)(x, y + k, n);
 }
+
+#include "burg_body.h"
 
 #undef pack
 #undef splat

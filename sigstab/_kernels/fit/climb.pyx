@@ -6,10 +6,6 @@ span many decades, as they do for a nearly pure tone.
 
 While steps gain much, the axes come from the damped Gauss-Newton matrix. That matrix is poor near the
 top of a short record or with a zero on the circle, so BFGS updates take over there.
-
-Only the filter's first samples need differences. Once it has settled, e = A (y - mean) / C changes by
-
-    de = (dA (y - mean) - dC e - A(1) dmean) / C.
 """
 
 from libc.math cimport INFINITY, sqrt
@@ -17,8 +13,9 @@ from libc.math cimport INFINITY, sqrt
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.dense cimport ldl_factor, ldl_forward
 from sigstab._kernels.core.vector cimport clear, copy, vec
-from sigstab._kernels.fit.likelihood cimport misfit, reserve_likelihood, settling_time, start_errors
-from sigstab._kernels.window.window cimport Window, has_gaps
+from sigstab._kernels.fit.climber cimport SHORT_RECORD, settle_at, try_step
+from sigstab._kernels.fit.likelihood cimport Likelihood, reserve_likelihood
+from sigstab._kernels.fit.slopes cimport find_slope
 
 # In standard errors. A long record can be so oversampled that a shorter step is lost in the rounding.
 cdef double DIFFERENCE = 1e-3
@@ -52,24 +49,27 @@ cdef void reserve_climber(
     climber.matrix = take(arena, n * n)
     climber.direction = take(arena, n)
     climber.trial = take(arena, n)
-    climber.gain_change = take(arena, n)
+    climber.head_errors = take(arena, length // 3 + 1)
+    climber.products = take(arena, n)
+    climber.backward = take(arena, length)
     climber.ma = take(arena, nc + 1)
 
 
 cdef bint climb(Climber* climber, double to_beat) noexcept nogil:
     cdef Py_ssize_t n = climber.likelihood.size
     cdef double before, promised, size, length = 0, gain = INFINITY, damping = 1e-3
-    cdef bint fresh, is_short = climber.likelihood.window.nobs <= SHORT_RECORD
+    cdef bint fresh, has_jacobian, is_short = climber.likelihood.window.nobs <= SHORT_RECORD
     cdef double enough = SHORT_RECORD_GAIN if is_short else FINAL_GAIN
     climber.difference = SHORT_RECORD_DIFFERENCE if is_short else DIFFERENCE
-    climber.misfit = misfit(&climber.likelihood, climber.point, climber.residuals)
-    climber.sigma2, climber.gain = climber.likelihood.sigma2, climber.likelihood.gain
     if n == 0 or climber.misfit == INFINITY:
         return n == 0
     start_axes(climber)
     for _ in range(MOST_STEPS):
-        differentiate(climber)
+        copy(climber.last_slope, climber.slope, n)
+        has_jacobian = find_slope(climber, gain > LARGE_GAIN)
         fresh = gain > LARGE_GAIN or not update_axes(climber, length)
+        if fresh and not has_jacobian:
+            find_slope(climber, True)
         if fresh and not renew_axes(climber, damping):
             return False
         promised = vec.dot(climber.slope, climber.slope, n) / 2
@@ -94,121 +94,12 @@ cdef void start_axes(Climber* climber) noexcept nogil:
     """No longer than the least standard error, which falls as the signal outgrows its prediction error."""
     cdef const Likelihood* likelihood = &climber.likelihood
     cdef Py_ssize_t i, n = likelihood.size
-    cdef double length = sqrt(likelihood.sigma2 / likelihood.window.products[0])
+    cdef double length = sqrt(climber.sigma2 / likelihood.window.products[0])
     clear(climber.axes, n * n)
     for i in range(n):
         climber.axes[i * n + i] = (
-            length if i < likelihood.na + likelihood.nc else sqrt(likelihood.sigma2 / likelihood.window.nobs)
+            length if i < likelihood.na + likelihood.nc else sqrt(climber.sigma2 / likelihood.window.nobs)
         )
-
-
-cdef void differentiate(Climber* climber) noexcept nogil:
-    """The jacobian holds plain differences, not yet divided by the step."""
-    cdef const Window* window = climber.likelihood.window
-    cdef Py_ssize_t i, n = climber.likelihood.size, nobs = window.nobs, limit = nobs // 3, head = limit
-    cdef double weight = nobs / vec.dot(climber.residuals, climber.residuals, nobs)
-    if nobs > SHORT_RECORD and not has_gaps(window):
-        head = settling_time(&climber.likelihood, climber.point, climber.jacobian, limit)
-    if head < limit:
-        difference_head(climber, head)
-        filter_changes(climber, head)
-    else:
-        difference_whole(climber)
-    copy(climber.last_slope, climber.slope, n)
-    for i in range(n):
-        climber.slope[i] = weight * vec.dot(climber.jacobian + i * nobs, climber.residuals, nobs)
-        climber.slope[i] /= climber.difference
-
-
-cdef void difference_whole(Climber* climber) noexcept nogil:
-    cdef Py_ssize_t i, n = climber.likelihood.size, nobs = climber.likelihood.window.nobs
-    cdef double* row
-    for i in range(n):
-        row = climber.jacobian + i * nobs
-        if try_step(climber, climber.axes + i * n, climber.difference, row) < INFINITY:
-            vec.add_scaled(row, -1, climber.residuals, nobs)
-        else:
-            clear(row, nobs)
-
-
-cdef void difference_head(Climber* climber, Py_ssize_t head) noexcept nogil:
-    """Set each row to gain de over the head, and beyond it to C times that. Keep how log(gain) changes."""
-    cdef Likelihood* likelihood = &climber.likelihood
-    cdef Py_ssize_t i, n = likelihood.size, nobs = likelihood.window.nobs
-    cdef double* errors = climber.jacobian + n * nobs - head  # the last row's end is written last
-    cdef double* row
-    cdef double change, log_determinant = start_errors(likelihood, climber.point, errors, head)
-    for i in range(n):
-        row = climber.jacobian + i * nobs
-        set_trial(climber, climber.axes + i * n, climber.difference)
-        change = start_errors(likelihood, climber.trial, row, head) - log_determinant
-        climber.gain_change[i] = change / (2 * nobs) if change < INFINITY else 0
-        if change < INFINITY:
-            vec.add_scaled(row, -1, errors, head)
-            vec.scale(row, climber.gain, head)
-            vec.add_scaled(climber.trial, -1, climber.point, n)
-            drive_tail(climber, row + head, climber.trial, head)
-        else:
-            clear(row, nobs)
-
-
-cdef void drive_tail(Climber* climber, double* tail, const double* change, Py_ssize_t head) noexcept nogil:
-    cdef const Likelihood* likelihood = &climber.likelihood
-    cdef Py_ssize_t i, na = likelihood.na, nc = likelihood.nc, count = likelihood.window.nobs - head
-    cdef const double* y = likelihood.window.samples + head
-    cdef double level = 0
-    clear(tail, count)
-    add_delayed(tail, change, na, climber.gain, y, count)
-    add_delayed(tail, change + na, nc, -1, climber.residuals + head, count)
-    if likelihood.size > na + nc:
-        level = change[na + nc]
-        for i in range(na):
-            level += change[na + nc] * climber.point[i] + change[i] * climber.point[na + nc]
-        vec.subtract_level(tail, tail, climber.gain * level, count)
-
-
-cdef inline void add_delayed(
-    double* out, const double* taps, Py_ssize_t count, double factor, const double* y, Py_ssize_t n
-) noexcept nogil:
-    """out_t += factor times the sum of taps[i] y_(t-1-i)"""
-    cdef Py_ssize_t i
-    for i in range(0, count - 1, 2):
-        vec.add_two_scaled(out, factor * taps[i], y - 1 - i, factor * taps[i + 1], y - 2 - i, n)
-    if count % 2:
-        vec.add_scaled(out, factor * taps[count - 1], y - count, n)
-
-
-cdef void filter_changes(Climber* climber, Py_ssize_t head) noexcept nogil:
-    """Divide the tails by C, two at a time, and add the change in the gain."""
-    cdef const Likelihood* likelihood = &climber.likelihood
-    cdef Py_ssize_t i, t, j, n = likelihood.size, nc = likelihood.nc, nobs = likelihood.window.nobs
-    cdef double* c = climber.ma
-    cdef double* tail
-    c[0] = 1
-    copy(c + 1, climber.point + likelihood.na, nc)
-    for i in range(n if nc > 0 else 0):
-        tail = climber.jacobian + i * nobs + head
-        for t in range(nc):
-            for j in range(t + 1, nc + 1):
-                tail[t] -= c[j] * tail[t - j]
-        if i % 2:
-            vec.all_pole_pair(tail - nobs, tail, c, nc, nobs - head)
-        elif i == n - 1:
-            vec.all_pole(tail, c, nc, nobs - head)
-    for i in range(n):
-        vec.add_scaled(climber.jacobian + i * nobs, climber.gain_change[i], climber.residuals, nobs)
-
-
-cdef inline void set_trial(Climber* climber, const double* direction, double length) noexcept nogil:
-    copy(climber.trial, climber.point, climber.likelihood.size)
-    vec.add_scaled(climber.trial, length, direction, climber.likelihood.size)
-
-
-cdef double try_step(
-    Climber* climber, const double* direction, double length, double* residuals
-) noexcept nogil:
-    set_trial(climber, direction, length)
-    return misfit(&climber.likelihood, climber.trial, residuals)
 
 
 cdef bint renew_axes(Climber* climber, double damping) noexcept nogil:
@@ -275,8 +166,8 @@ cdef double search_line(Climber* climber) noexcept nogil:
             break
         value = try_step(climber, climber.direction, length, residuals)
         if value < climber.misfit:
-            climber.misfit, best_length = value, length
-            climber.sigma2, climber.gain = climber.likelihood.sigma2, climber.likelihood.gain
+            best_length = length
+            settle_at(climber, value)
             copy(climber.residuals, residuals, climber.likelihood.window.nobs)
         elif best_length > 0:
             break

@@ -16,10 +16,10 @@ from sigstab._kernels.window.window cimport abandoned
 
 # The doubt about the filter's state that may be dropped, for the likelihood and for its slope
 cdef double NEGLIGIBLE = 1e-12
-cdef double NEGLIGIBLE_FOR_SLOPE = 1e-4
+cdef double NEGLIGIBLE_FOR_SLOPE = 1e-3
 
 cdef enum:
-    SETTLING_STEP = 8
+    SETTLING_STEP = 4
 
 
 cdef void reserve_likelihood(
@@ -67,10 +67,10 @@ cdef Py_ssize_t settling_time(
 ) noexcept nogil:
     cdef Py_ssize_t t = 0
     start_at(likelihood, point, NEGLIGIBLE_FOR_SLOPE)
-    while likelihood.predictor.columns > 0 and t < limit:
+    while likelihood.predictor.columns > 0 and t + SETTLING_STEP <= limit:
         predict_stretch(likelihood, errors, 0, t, SETTLING_STEP)
         t += SETTLING_STEP
-    return min(max(t, likelihood.predictor.size), limit)
+    return limit if likelihood.predictor.columns > 0 else min(max(t, likelihood.predictor.size), limit)
 
 
 cdef double misfit(Likelihood* likelihood, const double* point, double* residuals) noexcept nogil:

@@ -1,5 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.fit.climb cimport Climber
+from sigstab._kernels.fit.climber cimport Climber
 from sigstab._kernels.fit.refine cimport Refiner
 from sigstab._kernels.window.window cimport Window
 

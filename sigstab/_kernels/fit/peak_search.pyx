@@ -9,12 +9,14 @@ the signal's lines, it stands. If not, the signal gets a little noise of its own
 
 from libc.math cimport INFINITY, M_PI, cos, fabs, sqrt
 from libc.stdint cimport uint32_t
+from libc.string cimport memcmp
 
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport next_scatter, scale_zeros, set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
-from sigstab._kernels.fit.climb cimport SHORT_RECORD, climb, reserve_climber
+from sigstab._kernels.fit.climb cimport climb, reserve_climber
+from sigstab._kernels.fit.climber cimport SHORT_RECORD, Climber, settle_at
 from sigstab._kernels.fit.descent cimport descend
 from sigstab._kernels.fit.likelihood cimport Likelihood, misfit
 from sigstab._kernels.fit.refine cimport NOISELESS, ROUGH_GAIN, START_RADIUS
@@ -56,7 +58,7 @@ cdef void begin_search(
     cdef Py_ssize_t i
     need_samples(window)
     m.climber.likelihood.window = m.window = window
-    m.start_count = 0
+    m.start_count, m.climber.misfit = 0, INFINITY
     m.dithered = m.converged = False
     add_start(m, ar, ma, mean)
     m.first_misfit = m.misfits[0]
@@ -88,6 +90,16 @@ cdef void read_point(
     mean[0] = point[likelihood.size - 1] if likelihood.size > likelihood.na + likelihood.nc else 0
 
 
+cdef double stand_at(Maximizer* m, const double* point) noexcept nogil:
+    """Put the climber there, unless it is already, and return its misfit."""
+    cdef Climber* climber = &m.climber
+    cdef Py_ssize_t size = climber.likelihood.size
+    if not climber.misfit < INFINITY or memcmp(climber.point, point, size * sizeof(double)):
+        copy(climber.point, point, size)
+        settle_at(climber, misfit(&climber.likelihood, point, climber.residuals))
+    return climber.misfit
+
+
 cdef void add_start(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
     cdef double* point = start_at(m, m.start_count)
     cdef double distance
@@ -99,7 +111,7 @@ cdef void add_start(Maximizer* m, const double* ar, const double* ma, double mea
             distance = max(distance, fabs(point[j] - start_at(m, i)[j]))
         if distance < SAME_START and m.misfits[i] < INFINITY:
             return
-    m.misfits[m.start_count] = misfit(&m.climber.likelihood, point, m.climber.residuals)
+    m.misfits[m.start_count] = stand_at(m, point)
     m.start_count += 1
 
 
@@ -162,7 +174,7 @@ cdef double climb_best_starts(Maximizer* m) noexcept nogil:
         i = best_start(m)
         if not m.misfits[i] < peak + reach:
             break
-        copy(climber.point, start_at(m, i), size)
+        stand_at(m, start_at(m, i))
         converged = climb(climber, peak)
         if balance_power(m):
             converged = climb(climber, peak)
@@ -183,10 +195,10 @@ cdef void add_dither(Maximizer* m) noexcept nogil:
     for t in range(m.window.length):
         m.window.samples[t] += height * next_scatter(&state)
     m.dithered = True
-    m.start_count = 2
+    m.start_count, m.climber.misfit = 2, INFINITY
     copy(start_at(m, 1), m.peak, m.climber.likelihood.size)
     for t in range(2):
-        m.misfits[t] = misfit(&m.climber.likelihood, start_at(m, t), m.climber.residuals)
+        m.misfits[t] = stand_at(m, start_at(m, t))
     m.first_misfit = m.misfits[0]
 
 
@@ -211,10 +223,11 @@ cdef bint balance_power(Maximizer* m) noexcept nogil:
         least, most = (pull, most) if gain_after(m, pull) > gain else (least, pull)
     scale_zeros(m.ar, m.ar, likelihood.na, 1 - most)
     set_point(m, climber.trial, m.ar, m.ma, mean)
-    cdef double value = misfit(likelihood, climber.trial, climber.residuals)
+    cdef double value = misfit(likelihood, climber.trial, climber.backward)
     if not value < climber.misfit:
         return False
-    climber.misfit, climber.sigma2 = value, likelihood.sigma2
+    settle_at(climber, value)
+    copy(climber.residuals, climber.backward, m.window.nobs)
     copy(climber.point, climber.trial, likelihood.size)
     return True
 
@@ -230,8 +243,8 @@ cdef double gain_after(Maximizer* m, double pull) noexcept nogil:
 
 
 cdef double misfit_at(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
-    set_point(m, m.climber.point, ar, ma, mean)
-    return misfit(&m.climber.likelihood, m.climber.point, m.climber.residuals)
+    set_point(m, m.climber.trial, ar, ma, mean)
+    return stand_at(m, m.climber.trial)
 
 
 cdef void keep_first_if_better(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil:
@@ -240,7 +253,7 @@ cdef void keep_first_if_better(Maximizer* m, double* ar, double* ma, double* mea
 
 
 cdef double end_search(Maximizer* m, const double* ar, const double* ma, double mean) noexcept nogil:
-    cdef double sigma2 = m.climber.likelihood.sigma2 if misfit_at(m, ar, ma, mean) < INFINITY else 0
+    cdef double sigma2 = m.climber.sigma2 if misfit_at(m, ar, ma, mean) < INFINITY else 0
     if m.dithered:
         m.window.has_samples = False
     return sigma2

@@ -1,5 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.fit.estimator cimport Estimator, Model  # no-cython-lint
+from sigstab._kernels.fit.estimator cimport Estimator
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.window.sliding_sums cimport Span
 

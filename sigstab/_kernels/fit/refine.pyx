@@ -158,7 +158,7 @@ cdef bint search(Refiner* refiner) noexcept nogil:
         return is_settled(refiner)
     if crowding > CROWDED:
         resume_first_try(refiner)
-        if is_settled(refiner) and later_lags_are_idle(refiner):
+        if is_settled(refiner) and (refiner.rule == ALL_LAGS or later_lags_are_idle(refiner)):
             return True
     try_variates(refiner, features)
     if crowding <= CROWDED and not is_settled(refiner):

@@ -10,7 +10,7 @@ is banded too, and Takahashi's recursion gives Z within the band, from the last 
 
     Z[j,i] = -sum over k > i of Z[j,k] L[k,i],        Z[i,i] = 1 / D[i] - sum over k > i of L[k,i] Z[k,i].
 
-The doubt d_k is the sum of Z at lag k. Its users take it for Toeplitz, so it is found with Q = rho throughout;
+The doubt d_k is the sum of Z at lag k. It is taken for Toeplitz, so it is found with Q = rho throughout;
 otherwise a loosely known sample near an end would count in errors that lie outside the record.
 
 If the band outgrows the workspace, it is solved in overlapping parts, each counting only away from its ends.

@@ -28,9 +28,11 @@ cdef inline bint step_up_is_stable(const double* k, Py_ssize_t n) noexcept nogil
     The exact one is at least the product of 1 - |k_m| on the circle. Each step rounds by at most eps times
     the 1-norm of its terms, which grows by 1 + |k_m|. Rouche's theorem does the rest.
     """
-    cdef double least = 1, norm = 1
+    cdef double size, least = 1, norm = 1
     cdef Py_ssize_t m
     for m in range(n):
-        least *= max(1 - fabs(k[m]), 0)
-        norm *= 1 + fabs(k[m])
+        size = fabs(k[m])
+        if not size < 1:
+            return False
+        least, norm = least * (1 - size), norm * (1 + size)
     return least > 2 * n * DBL_EPSILON * norm

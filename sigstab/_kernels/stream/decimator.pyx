@@ -10,8 +10,8 @@ is missing if less than half of the sum of |h_k| falls on samples that are prese
 from libc.math cimport NAN, fabs, isnan
 
 from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport copy, vec
-from sigstab._kernels.window.window cimport is_present
 
 
 cdef void reserve_decimation(

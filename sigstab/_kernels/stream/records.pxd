@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 from sigstab._kernels.core.arena cimport Arena, take, take_bytes
 from sigstab._kernels.core.vector cimport copy
-from sigstab._kernels.fit.pipeline cimport Model
+from sigstab._kernels.fit.estimator cimport Model
 
 
 cdef struct Records:

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.fit.pipeline cimport Estimator
+from sigstab._kernels.fit.estimator cimport Estimator
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.stream.records cimport Records
 from sigstab._kernels.window.sliding_sums cimport TreeShape

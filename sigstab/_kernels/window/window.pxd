@@ -1,5 +1,4 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.core.sequences cimport is_present  # no-cython-lint
 from sigstab._kernels.window.lag_sums cimport LagSummer
 from sigstab._kernels.window.sliding_sums cimport Span
 

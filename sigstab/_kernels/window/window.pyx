@@ -9,7 +9,7 @@ from libc.float cimport DBL_MAX
 from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
 
 from sigstab._kernels.core.arena cimport take, take_indices
-from sigstab._kernels.core.sequences cimport divide, largest
+from sigstab._kernels.core.sequences cimport divide, is_present, largest
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.window.lag_sums cimport reserve_lag_summer
 from sigstab._kernels.window.sliding_sums cimport (
@@ -55,8 +55,9 @@ cdef void reserve_window(
 cdef void set_weights(Window* window, const double* taper) noexcept nogil:
     cdef Py_ssize_t t, k, n = window.length
     cdef double fourth_powers = 0
-    for t in range(window.ramp):
-        window.ramp_deficit[t] = 1 - sin(M_PI / 2 * (t + 0.5) / window.ramp) ** 2
+    for t in range((window.ramp + 1) // 2):
+        window.ramp_deficit[window.ramp - 1 - t] = sin(M_PI / 2 * (t + 0.5) / window.ramp) ** 2
+        window.ramp_deficit[t] = 1 - window.ramp_deficit[window.ramp - 1 - t]
     window.efficiency = 1
     window.full_lags = 1 if taper != NULL else window.max_lag + 1
     if taper == NULL:
