@@ -21,7 +21,7 @@ def figure(value):
 
 
 def cell(process, records, method):
-    models = sigstab.fit(records, process.order, method=method)
+    models = sigstab.fit(records, process.order, axis=-2, method=method)
     errors = errors_over_bound(models, process, len(records))
     return f"{figure(errors.mean())} ({figure(np.median(errors))})"
 

@@ -1,6 +1,6 @@
 """Runs sigstab beside its peers on the same data and one thread, and draws accuracy against time.
 
-    pip install ".[bench]"
+    pip install -e ".[bench]"
     python benchmarks/compare.py [--quick] [--only PART] [--plot FILE]
 
 R's arima joins in if Rscript is on the path. A full run takes about three minutes.
