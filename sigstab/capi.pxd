@@ -134,6 +134,7 @@ cdef int analytic(
     Analyzer* analyzer, Py_ssize_t channel, const Band* band, Py_ssize_t ahead, Analytic* out
 ) noexcept nogil
 # Feeds the stream as process does, and writes an error for each sample, in the block's layout.
+# BAD_ARGUMENT if errors overlaps the block.
 cdef int whiten(Analyzer* analyzer, const double* block, Py_ssize_t rows, double* errors) noexcept nogil
 cdef int destroy_analyzer(Analyzer* analyzer) noexcept nogil
 

@@ -364,6 +364,9 @@ cdef int whiten(Analyzer* analyzer, const double* block, Py_ssize_t rows, double
     if must_reject(handle.source, block, rows):
         return MISSING_SAMPLE
     cdef streams.Stream* stream = &handle.source.stream
+    cdef size_t size = rows * stream.channels * sizeof(double)
+    if <size_t>block < <size_t>errors + size and <size_t>errors < <size_t>block + size:
+        return BAD_ARGUMENT
     cdef streams.Block rest = block_of(stream, block, rows)
     while rest.rows > 0:
         errors += stream.channels * whiten_some(&handle.whitener, stream, &rest, errors)

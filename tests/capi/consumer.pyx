@@ -128,6 +128,9 @@ cdef class Analyzer:
         code = capi.analytic(self.handle, channel, self.band, ahead, &out)
         return code, out
 
+    def whiten_in_place(self, block):
+        return capi.whiten(self.handle, doubles(block), len(block), doubles(block))
+
     def whiten(self, block):
         errors = np.zeros_like(block)
         return capi.whiten(self.handle, doubles(block), len(block), doubles(errors)), errors

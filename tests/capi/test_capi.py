@@ -109,6 +109,7 @@ def test_bad_questions(consumer, code):
     analyzer = consumer.Analyzer(stream, 100, 10, 20)
     assert analyzer.whiten(np.r_[X, [[0, np.nan]]])[0] == code.MISSING_SAMPLE
     assert ask(0) == {code.NO_ESTIMATE}
+    assert analyzer.whiten_in_place(X.copy()) == code.BAD_ARGUMENT
     analyzer.whiten(X)
     assert ask(-1) == ask(2) == {code.BAD_ARGUMENT}
     for answer in (analyzer.band_power(0, 1, 51), analyzer.forecast(0, -1), analyzer.analytic(0, -1)):

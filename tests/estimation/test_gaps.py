@@ -23,7 +23,9 @@ def lose(x, share, burst, rng):
 @pytest.mark.parametrize("window", [700, 5000])
 def test_a_stream_with_a_few_gaps_gives_burg_s_method_on_the_runs(window):
     rng = np.random.default_rng(window)
-    x = signals.simulate(signals.EXAMPLE_2, 3 * window, rng) + 50
+    x = (
+        signals.simulate(([1, -0.9, 0.4], [1, 0.3]), 3 * window, rng) + 50
+    )  # it rings too briefly to be filled
     for start in rng.integers(len(x), size=6):
         # A run that is shorter than the order lies between each two gaps.
         x[start : start + rng.choice([1, 8, 130])] = x[start - 6 : start - 5] = rng.choice([np.nan, 1e200])
@@ -131,3 +133,19 @@ def test_any_pattern_of_gaps_keeps_every_promise(method):
         # No window leaves anything behind for the next.
         x[: track.end[-1] - window] = 1
         assert_identical(sigstab.sliding_fit(x, **settings)[-1], track[-1])
+
+
+@pytest.mark.parametrize(("order", "ma"), [(2, [1]), (8, [1]), ((2, 1), [1, 0.5])])
+@pytest.mark.parametrize("share", [0.01, 0.05, 0.15])
+def test_scattered_gaps_leave_a_sharp_mode_within_its_error_bars(order, ma, share):
+    rng = np.random.default_rng(5)
+    ar = [1, -2 * 0.99 * np.cos(0.6), 0.99**2]
+    x = np.transpose([lose(signals.simulate((ar, ma), 2000, rng), share, 1, rng) for _ in range(150)])
+    mode = sigstab.fit(x, order).strongest_mode()
+    assert np.std((mode.frequency - 0.6 / (2 * np.pi)) / mode.frequency_stderr) < 1.2
+
+
+def test_a_stream_that_has_no_samples_is_not_sure_of_its_forecast():
+    stream = sigstab.SlidingARMA((2, 1), window=50)
+    stream.process(np.full(50, np.nan))
+    assert_array_equal(stream.forecast(2).stderr, np.inf)

@@ -42,7 +42,7 @@ def test_burg_keeps_its_digits_at_a_high_prediction_gain():
 
 
 def test_burg_leaves_out_the_terms_that_touch_a_gap():
-    x = with_gaps(record(600))
+    x = with_gaps(record(600, process=([1, -0.9, 0.4], [1, 0.3])))  # it rings too briefly to be filled
     model = sigstab.fit(x, 7, method="burg")
     ar, variance = estimators.burg(x - np.nanmean(x), 7)
     assert_allclose([*model.ar, model.sigma2], [*ar, variance], atol=1e-11)

@@ -145,3 +145,11 @@ def test_stored_modes_open_whole():
     assert_allclose(table(old), table(sigstab.ARMA([1, -1.2, 0.81], sigma2=2, fs=100).modes()))
     sunspots = sigstab.fit(signals.series("sunspots_yearly"), 2, method="yule-walker")
     assert_allclose(table(new), table(sunspots.modes()))
+
+
+@pytest.mark.parametrize("step", [0, 1e-4, 4e-4, 7e-4, 9e-4, 1.1e-3, 2e-3])
+def test_the_powers_of_a_chain_of_close_poles_sum_to_the_variance(step):
+    poles = 0.9 * np.exp(1j) + step * np.arange(3)
+    model = sigstab.ARMA(np.poly(np.r_[poles, poles.conj()]).real)
+    response = signal.lfilter([1], model.ar, signal.unit_impulse(2000))
+    assert_allclose(model.modes().power.sum(), response @ response, rtol=1e-6)

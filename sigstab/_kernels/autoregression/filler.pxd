@@ -31,8 +31,11 @@ cdef struct Filler:
 cdef void reserve_filler(
     Filler* filler, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, Py_ssize_t na, Py_ssize_t nc
 ) noexcept nogil
-# Whether the gaps cost an autoregression of this order many of its terms, and filling could bring them back
-cdef bint is_worth_filling(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil
+# The two reasons to fill: an autoregression of this order lacks many terms, or a pole rings across the gaps.
+cdef bint gaps_cost_terms(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil
+cdef bint gaps_cut_ringing(
+    const Filler* filler, const Window* window, const double* ar, Py_ssize_t na, double* work
+) noexcept nogil
 cdef void start_filling(Filler* filler, const Window* window) noexcept nogil
 # The next two set the model, of the window in hand; its variance is over that window's power.
 cdef void fill_by_reflection(

@@ -16,10 +16,9 @@ from sigstab._kernels.model.interpolation cimport (
 )
 from sigstab._kernels.model.ladder cimport ladder_covariances, reserve_ladder, to_ladder
 from sigstab._kernels.polynomial.reflection cimport step_up
+from sigstab._kernels.polynomial.stability cimport STABLE, prove_stability
 from sigstab._kernels.toeplitz.levinson cimport levinson
-from sigstab._kernels.window.window cimport (
-    abandoned, add_doubt, has_gaps, load_window, whole_terms, window_power,
-)
+from sigstab._kernels.window.window cimport abandoned, add_doubt, load_window, whole_terms, window_power
 
 
 cdef enum:
@@ -31,6 +30,8 @@ cdef enum:
 
 # The share of its terms that an autoregression can do with
 cdef double ENOUGH_TERMS = 0.7
+# The share that gaps may add to the variance of a mode's frequency
+cdef double ADDED_VARIANCE = 0.25
 
 
 cdef void reserve_filler(
@@ -53,15 +54,29 @@ cdef inline Py_ssize_t gap_before(const Window* window, Py_ssize_t run) noexcept
     return window.runs[2 * run] - window.runs[2 * run - 1]
 
 
-cdef bint is_worth_filling(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil:
-    cdef Py_ssize_t run
-    if order == 0 or not has_gaps(window):
+cdef Py_ssize_t count_short_gaps(const Filler* filler, const Window* window) noexcept nogil:
+    cdef Py_ssize_t run, count = 0
+    for run in range(1, window.run_count):
+        count += gap_before(window, run) <= filler.longest_gap
+    return count
+
+
+cdef bint gaps_cost_terms(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil:
+    if order == 0 or count_short_gaps(filler, window) == 0:
         return False
-    if whole_terms(window, order) < ENOUGH_TERMS * max(window.nobs - order, 1):
-        for run in range(1, window.run_count):
-            if gap_before(window, run) <= filler.longest_gap:
-                return True
-    return False
+    return whole_terms(window, order) < ENOUGH_TERMS * max(window.nobs - order, 1)
+
+
+cdef bint gaps_cut_ringing(
+    const Filler* filler, const Window* window, const double* ar, Py_ssize_t na, double* work
+) noexcept nogil:
+    """A gap loses a pole's phase, which adds about 0.75 / (N (1 - radius)) to its frequency's variance.
+
+    A single gap does no more harm than the window's own ends, and is not worth the time.
+    """
+    cdef Py_ssize_t gaps = count_short_gaps(filler, window)
+    cdef double radius = 1 - 0.75 * gaps / (ADDED_VARIANCE * window.nobs)
+    return gaps > 1 and na > 0 and (radius <= 0 or prove_stability(ar, na, radius, work) != STABLE)
 
 
 cdef void start_filling(Filler* filler, const Window* window) noexcept nogil:

@@ -1,6 +1,6 @@
 """The default method and Burg's, on a window that may have gaps.
 
-A window is fitted on its runs of present samples if they hold most of the terms that the fit wants. If not,
+A window is fitted on its runs of present samples if they hold most of what the fit wants. If not,
 rounds of expectation and maximisation follow: fill the gaps by the model, and fit the model again.
 """
 
@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs, log, sqrt
 
 from sigstab._kernels.autoregression.burg cimport Burg, advance_burg, burg_model, start_burg
 from sigstab._kernels.autoregression.filler cimport (
-    Filler, fill, fill_by_arma, fill_by_reflection, is_worth_filling, start_filling,
+    Filler, fill, fill_by_arma, fill_by_reflection, gaps_cost_terms, gaps_cut_ringing, start_filling,
 )
 from sigstab._kernels.autoregression.long_ar cimport LongAR
 from sigstab._kernels.core.vector cimport copy, vec
@@ -34,12 +34,12 @@ cdef double UNSETTLED_ROUNDS = 2
 cdef void fit_refined(Estimator* estimator) noexcept nogil:
     cdef Window* window = &estimator.window
     cdef Filler* filler = &estimator.filler
-    if is_worth_filling(filler, window, estimator.first_lag):
+    if gaps_cost_terms(filler, window, estimator.first_lag):
         start_filling(filler, window)
         fill_by_runs(estimator)
     else:
         fit_runs(estimator, False)
-        if not is_worth_filling(filler, window, estimator.long_ar.burg.reached):
+        if not (has_gaps(window) and is_hurt_by_gaps(estimator)):
             take_refined_model(estimator)
             return
         start_filling(filler, window)
@@ -63,6 +63,18 @@ cdef bint is_all_pole(Estimator* estimator) noexcept nogil:
     return long_ar.floored and (
         burg_model(&long_ar.burg, estimator.scratch, estimator.settings.na) < estimator.refiner.best.variance
     )
+
+
+cdef bint is_hurt_by_gaps(Estimator* estimator) noexcept nogil:
+    cdef Py_ssize_t na = estimator.settings.na
+    cdef double* ar = estimator.model.ar
+    if gaps_cost_terms(&estimator.filler, &estimator.window, estimator.long_ar.burg.reached):
+        return True
+    if is_all_pole(estimator):
+        burg_model(&estimator.long_ar.burg, ar, na)
+    else:
+        copy(ar, estimator.refiner.best.ar, na + 1)
+    return gaps_cut_ringing(&estimator.filler, &estimator.window, ar, na, estimator.proof)
 
 
 cdef void take_refined_model(Estimator* estimator) noexcept nogil:

@@ -1,4 +1,4 @@
-from sigstab._kernels.core.arena cimport Arena, take_bytes
+from sigstab._kernels.core.arena cimport Arena, take_bytes, take_indices
 from sigstab._kernels.polynomial.sorted_roots cimport RootSorter, reserve_root_sorter
 
 
@@ -24,10 +24,12 @@ cdef struct Model:
 cdef struct ModeFinder:
     Mode* modes
     RootSorter poles
+    Py_ssize_t* order
 
 
 cdef inline void reserve_mode_finder(ModeFinder* f, Arena* arena, Py_ssize_t max_na) noexcept nogil:
     f.modes = <Mode*>take_bytes(arena, max_na // 2 * sizeof(Mode))
+    f.order = take_indices(arena, max_na)
     reserve_root_sorter(&f.poles, arena, max_na)
 
 

@@ -60,7 +60,7 @@ cdef Py_ssize_t find_modes(ModeFinder* f, const Model* given, bint stable) noexc
     cdef Py_ssize_t i, count = 0
     for i in range(model.na):
         if f.poles.roots[i].imag > 0:
-            describe(&f.modes[count], &model, f.poles.roots, i, stable)
+            describe(&f.modes[count], &model, f, i, stable)
             count += 1
     return count
 
@@ -74,9 +74,8 @@ cdef Py_ssize_t strongest_mode(const Mode* modes, Py_ssize_t count, double low, 
     return best
 
 
-cdef void describe(
-    Mode* mode, const Model* model, const double complex* poles, Py_ssize_t i, bint stable
-) noexcept nogil:
+cdef void describe(Mode* mode, const Model* model, ModeFinder* f, Py_ssize_t i, bint stable) noexcept nogil:
+    cdef const double complex* poles = f.poles.roots
     cdef double complex p = poles[i], s = logarithm(p)
     # Rounding can put a pole of a stable model on the wrong side of the circle.
     s.real = -fabs(s.real) if stable else s.real
@@ -87,11 +86,10 @@ cdef void describe(
     if not stable:
         return
     cdef Factors at = factors(model, poles, p, i)
-    cdef double modulus = sqrt(squared(p)), reach = REPEATED * min(fabs(1 - modulus), modulus)
-    if at.nearest > reach * reach:
-        mode.power = 2 * model.sigma2 * integrand(model, &at, s).real
-    else:
-        mode.power = 2 * model.sigma2 * shared_residue(model, poles, p, reach).real
+    cdef double complex residue
+    if at.nearest > (REPEATED * room_at(p)) ** 2 or not share_residue(&residue, model, f, i):
+        residue = integrand(model, &at, s)
+    mode.power = 2 * model.sigma2 * residue.real
     if not isnan(model.nobs):
         set_errors(mode, model, &at, p, s)
 
@@ -141,18 +139,48 @@ cdef inline double complex integrand(const Model* model, const Factors* at, doub
     )
 
 
-cdef double complex shared_residue(
-    const Model* model, const double complex* poles, double complex p, double reach
+cdef inline double room_at(double complex z) noexcept nogil:
+    """The distance to the circle or the origin."""
+    cdef double modulus = sqrt(squared(z))
+    return min(fabs(1 - modulus), modulus)
+
+
+cdef Py_ssize_t link_poles(ModeFinder* f, Py_ssize_t na, Py_ssize_t i) noexcept nogil:
+    """Put first in f.order the poles that a chain of repeats joins to pole i, and return how many."""
+    cdef Py_ssize_t j, done = 0, members = 1
+    cdef double complex p, q
+    for j in range(na):
+        f.order[j] = j
+    f.order[0], f.order[i] = i, 0
+    while done < members:
+        p = f.poles.roots[f.order[done]]
+        for j in range(members, na):
+            q = f.poles.roots[f.order[j]]
+            if squared(p - q) <= (REPEATED * min(room_at(p), room_at(q))) ** 2:
+                f.order[j], f.order[members] = f.order[members], f.order[j]
+                members += 1
+        done += 1
+    return members
+
+
+cdef bint share_residue(
+    double complex* residue, const Model* model, ModeFinder* f, Py_ssize_t i
 ) noexcept nogil:
-    """The mean residue of the poles within reach of p. Their own cancel, so F is integrated around them."""
-    cdef double distance, inner = 0, outer = reach / REPEATED
-    cdef Py_ssize_t j, members = 0
+    """The mean residue of pole i and its repeats. Their own cancel, so F is integrated around them.
+
+    False if no circle parts them from the other poles.
+    """
+    cdef const double complex* poles = f.poles.roots
+    cdef Py_ssize_t j, members = link_poles(f, model.na, i)
+    cdef double complex p = 0
+    for j in range(members):
+        p += scaled(poles[f.order[j]], 1.0 / members)
+    cdef double distance, inner = 0, outer = room_at(p)
     for j in range(model.na):
-        distance = sqrt(squared(poles[j] - p))
-        if distance <= reach:
-            members, inner = members + 1, max(inner, distance)
-        else:
-            outer = min(outer, distance)
+        distance = sqrt(squared(poles[f.order[j]] - p))
+        inner, outer = (max(inner, distance), outer) if j < members else (inner, min(outer, distance))
+    if not inner < 0.98 * outer:
+        return False
     cdef double radius = max(sqrt(inner * outer), outer / 2)
     # The trapezoidal rule's error falls as (radius / outer)^points.
     cdef Py_ssize_t points = <Py_ssize_t>min(MAX_CONTOUR_POINTS, ceil(40 / log(outer / radius)) + members)
@@ -162,7 +190,8 @@ cdef double complex shared_residue(
         offset = scaled(cartesian(cos(2 * M_PI * j / points), sin(2 * M_PI * j / points)), radius)
         at = factors(model, poles, p + offset, -1)
         total += product(integrand(model, &at, logarithm(p + offset)), offset)
-    return scaled(total, 1.0 / (points * members))
+    residue[0] = scaled(total, 1.0 / (points * members))
+    return True
 
 
 cdef inline void set_errors(

@@ -1,6 +1,5 @@
-from libc.float cimport DBL_MAX
-
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport short_dot
 from sigstab._kernels.model.ladder cimport Ladder, advance, pull_back
 from sigstab._kernels.model.predictor cimport Predictor
@@ -58,7 +57,7 @@ cdef inline double sample_of(const Record* record, Py_ssize_t t) noexcept nogil:
 
 
 cdef inline bint is_missing(const Record* record, Py_ssize_t t) noexcept nogil:
-    return not sample_of(record, t) * sample_of(record, t) <= DBL_MAX
+    return not is_present(sample_of(record, t))
 
 
 cdef inline Record part_of(Record record, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:

@@ -1,6 +1,6 @@
 # A channel's newest model applied to its newest window of samples. The stream must have a model.
 
-from libc.math cimport NAN
+from libc.math cimport INFINITY, NAN
 
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.model.analytic cimport Band, Phasor, analytic
@@ -42,6 +42,9 @@ cdef inline int channel_forecast(
     ):
         for k in range(out.steps):
             out.means[k * out.stride] = out.errors[k * out.stride] = NAN
+    # An empty window's sigma2 is 0 for want of samples, not of noise.
+    for k in range(out.steps if stream.latest.nobs[channel] == 0 else 0):
+        out.errors[k * out.stride] = INFINITY
     return 0
 
 
