@@ -36,8 +36,10 @@ def highest_order(samples: int, options: dict[str, Any]) -> tuple[int, int]:
     return min(na, room), 0 if options.get("method") in AR_ONLY else min(nc, room)
 
 
-def is_at_ceiling(order: tuple[int, int], highest: tuple[int, int]) -> bool:
-    return any(0 < most == chosen for chosen, most in zip(order, highest, strict=True))
+def ceiling_reached(order: tuple[int, int], highest: tuple[int, int]) -> str:
+    """The parts of the order that the search could not raise, as in "4 zeros"; empty if there are none."""
+    parts = zip(order, highest, ("pole", "zero"), strict=True)
+    return " and ".join(count(most, noun) for chosen, most, noun in parts if 0 < most == chosen)
 
 
 def track_settings(arguments: Namespace, samples: Samples) -> Settings:
@@ -71,11 +73,8 @@ def track_settings(arguments: Namespace, samples: Samples) -> Settings:
         if not recording.source.live and (tried := _some_windows(head, window)):
             highest, order = order, _best_order(tried, order, options)
             remarks.append(f"the order is AICc's on {count(len(tried), 'window')}")
-            if is_at_ceiling(order, highest):
-                remarks.append(
-                    f"it is at the search's ceiling, {highest[0]},{highest[1]}, "
-                    "so a higher one may fit better"
-                )
+            if ceiling := ceiling_reached(order, highest):
+                remarks.append(f"the search reached its ceiling of {ceiling}, so more may fit better")
         flags.insert(0, f"--order {order[0]},{order[1]}")
     return Settings(order, window, "; ".join([f"chose {' '.join(flags)}", *remarks]))
 

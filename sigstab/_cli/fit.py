@@ -7,12 +7,13 @@ import numpy as np
 
 import sigstab
 from sigstab._checks import FloatArray
-from sigstab._cli.choices import highest_order, is_at_ceiling
+from sigstab._cli.choices import ceiling_reached, highest_order
 from sigstab._cli.options import estimator_options, read_options
 from sigstab._cli.outputs import open_output, print_result, refuse_same_file
 from sigstab._cli.pictures import picture_format, picture_range, save_fit
 from sigstab._cli.samples import Samples
 from sigstab._cli.writers import json_object
+from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._limits import MAX_WINDOW
 from sigstab._messages import UserError, listing, printable, say
 from sigstab._model.display import status_names
@@ -34,12 +35,13 @@ def run(arguments: Namespace) -> None:
         model, remark = _fit(arguments, samples, x)
         if picture_file:
             save_fit(picture_file, extension, recording, x, model, band, arguments.plot_log)
+    remarks = list(filter(None, [_alias_remark(samples, model), _advice(arguments, samples, model), remark]))
     if arguments.json:
         print_result(_as_json(recording, model))
-        if remark:
-            say(remark)
+        for remark in remarks:
+            say(remark.replace("\n", " "))
     else:
-        print_result(_as_text(arguments, samples, model) + (f"\n{remark}" if remark else ""))
+        print_result("\n".join([_as_text(arguments, samples, model), *remarks]))
 
 
 def _read_channel(arguments: Namespace, samples: Samples) -> FloatArray:
@@ -65,10 +67,23 @@ def _fit(arguments: Namespace, samples: Samples, x: FloatArray) -> tuple[sigstab
         return sigstab.fit(x, arguments.order, **options), ""
     highest = arguments.max_order or highest_order(int(np.isfinite(x).sum()), options)
     model = sigstab.select_order(x, highest, criterion=arguments.criterion or "bic", **options).estimate
-    remark = (
-        f"The search stopped at its ceiling, {highest[0]},{highest[1]}; a higher --max-order may fit better."
-    )
-    return model, remark if is_at_ceiling(model.order, highest) else ""
+    ceiling = ceiling_reached(model.order, highest)
+    remark = f"The search reached its ceiling of {ceiling}; a higher --max-order may fit better."
+    return model, remark if ceiling else ""
+
+
+def _alias_remark(samples: Samples, model: sigstab.Estimate) -> str:
+    doubtful = [f"{f:.4g}" for f in np.ravel(model.modes().frequency) if samples.may_be_alias(f)]
+    if not doubtful:
+        return ""
+    subject = "The mode at {} lies" if len(doubtful) == 1 else "The modes at {} lie"
+    return f"{subject.format(', '.join(doubtful))} {samples.alias_zone()}; decimate less to check."
+
+
+def _advice(arguments: Namespace, samples: Samples, model: sigstab.Estimate) -> str:
+    """The library's factor is on top of any decimation so far, but the flag takes the total."""
+    instead = "" if arguments.max_frequency is None else " in place of --max-frequency"
+    return model._advice(lambda factor: f"--decimate {min(factor * samples.factor, MAX_FACTOR)}{instead}")
 
 
 def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
@@ -92,4 +107,4 @@ def _as_text(arguments: Namespace, samples: Samples, model: sigstab.Estimate) ->
     choice = (
         "" if arguments.order is not None else f", order chosen by {(arguments.criterion or 'bic').upper()}"
     )
-    return f"{printable(samples.describe())}{choice}\n{model.summary()}"
+    return f"{printable(samples.describe())}{choice}\n{model._tables()}"

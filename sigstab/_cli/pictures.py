@@ -44,7 +44,7 @@ def picture_format(arguments: Namespace) -> str:
 
 def picture_range(arguments: Namespace, samples: Samples) -> tuple[float, float]:
     if arguments.plot_range is None:
-        return 0.0, min(arguments.max_frequency or samples.fs, samples.fs / 2)
+        return 0.0, min(arguments.max_frequency or samples.fs, samples.alias_free)
     band = values.band(arguments.plot_range, "--plot-range")
     samples.check_band("--plot-range", *band)
     return band

@@ -11,11 +11,12 @@ import numpy as np
 from sigstab import Decimator, Estimate
 from sigstab._checks import FloatArray
 from sigstab._estimation.decimation import MAX_FACTOR
-from sigstab._messages import UserError, count, quoted
+from sigstab._messages import UserError, count, quoted, warn
 from sigstab._model.arrays import read_only
 from sigstab._readers.recording import Recording
 
 _FLAT_SHARE = 0.75  # of the decimated band, which the filter leaves as it was
+_ROUNDING = 1 + 1e-12
 
 
 class Samples:
@@ -24,6 +25,8 @@ class Samples:
         self.factor = decimation_factor(arguments, recording.fs or 1.0)
         # With no known rate, times and frequencies still count the recording's own samples.
         self.fs = (recording.fs or 1.0) / self.factor
+        # Above this, the decimator's filter lets in some of what lay past the new Nyquist frequency.
+        self.alias_free = self.fs / 2 * (_FLAT_SHARE if self.factor > 1 else 1)
         self.taken = 0  # from the recording
         self._refuses_gaps = getattr(arguments, "nan_policy", None) == "raise"
         self._decimator = (
@@ -81,6 +84,14 @@ class Samples:
                 f"{flag} {low:g}:{high:g} goes above half the sample rate, {self.fs / 2:g}; "
                 f"lower it, or {remedy}"
             )
+        if self.may_be_alias(high):
+            warn(f"{flag} {low:g}:{high:g} reaches {self.alias_zone()}; lower it, or decimate less")
+
+    def may_be_alias(self, frequency: float) -> bool:
+        return self.factor > 1 and frequency > self.alias_free * _ROUNDING
+
+    def alias_zone(self) -> str:
+        return f"above {self.alias_free:g}, where decimating by {self.factor} can leave aliases"
 
 
 def decimation_factor(arguments: Namespace, fs: float) -> int:
@@ -95,4 +106,4 @@ def decimation_factor(arguments: Namespace, fs: float) -> int:
     factor = _FLAT_SHARE * fs / (2 * highest)
     if factor >= MAX_FACTOR + 1:
         raise UserError(f"--max-frequency {highest:g} would decimate by more than the limit, {MAX_FACTOR}")
-    return max(1, math.floor(factor * (1 + 1e-12)))
+    return max(1, math.floor(factor * _ROUNDING))

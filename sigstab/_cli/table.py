@@ -16,9 +16,11 @@ _MODE_FIELDS = ("frequency", "damping", "power")
 _ERROR_FIELDS = ("frequency_stderr", "damping_stderr")
 
 
-def tabulate(track: Estimate, channels: Sequence[str], bands: Sequence[Band], modes: Sequence[Band]) -> Table:
+def tabulate(
+    track: Estimate, channels: Sequence[str], bands: Sequence[Band], modes: Sequence[Band], alias_free: float
+) -> Table:
     """Programs count on the columns' places, so new ones go at the end."""
-    strongest = track.strongest_mode()
+    strongest = track.strongest_mode(0, alias_free)
     table = {
         "time": track.time,
         "channel": np.broadcast_to(np.array(channels), track.shape),

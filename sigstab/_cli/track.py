@@ -5,6 +5,8 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 
+import numpy as np
+
 from sigstab import Estimate, SlidingARMA, simd_path
 from sigstab._cli import values
 from sigstab._cli.choices import USUAL_WINDOW, track_settings
@@ -16,10 +18,12 @@ from sigstab._cli.samples import Samples
 from sigstab._cli.table import tabulate
 from sigstab._cli.writers import NpzWriter, choose_writer
 from sigstab._messages import UserError, count, say
+from sigstab._model.display import HIGH_MISFIT
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
 
 _ROWS_AT_ONCE = 1024
+_NOTABLE_SHARE = 0.05  # of windows with a high misfit; chance gives a few even at the true order
 
 
 def run(arguments: Namespace) -> None:
@@ -51,11 +55,15 @@ def run(arguments: Namespace) -> None:
         if note and not arguments.quiet:
             say(note)
 
+        misfits = 0
+
         def take(track: Estimate) -> None:
+            nonlocal misfits
+            misfits += int(np.count_nonzero(track.misfit > HIGH_MISFIT))
             if picture:
                 picture.add(track)
             if writer:
-                writer.write(track, tabulate(track, recording.channels, bands, modes))
+                writer.write(track, tabulate(track, recording.channels, bands, modes, samples.alias_free))
 
         shows_progress = not (arguments.quiet or (to_terminal and rows_wanted))
         windows, interrupted = _feed(samples, stream, take, shows_progress)
@@ -74,7 +82,13 @@ def run(arguments: Namespace) -> None:
             f"{simd_path()} path"
             + (f"; wrote {written}" if written else "")
             + ("" if rows_wanted else "; -o writes the rows too")
+            + _misfit_remark(misfits / (windows * len(recording.channels)))
         )
+
+
+def _misfit_remark(share: float) -> str:
+    """No warning, since a signal with harmonics, such as speech, has a high misfit at any order."""
+    return f"; misfit above {HIGH_MISFIT:g} in {share:.0%} of windows" if share >= _NOTABLE_SHARE else ""
 
 
 def _read_options(arguments: Namespace) -> ReadOptions:

@@ -89,8 +89,13 @@ def _range(values: FloatArray, style: str) -> str:
     return f"{least:{style}} to {most:{style}}, median {median:{style}}"
 
 
-def misfit_advice(misfit: FloatArray, fs: float, density: Callable[[FloatArray], FloatArray]) -> str:
-    """What a high misfit means and what to try. `density` gives the spectra of the models that have one."""
+def misfit_advice(
+    misfit: FloatArray, fs: float, density: Callable[[FloatArray], FloatArray], decimate: Callable[[int], str]
+) -> str:
+    """What a high misfit means and what to try.
+
+    `density` gives the spectra of the models that have one, and `decimate` the words for a factor.
+    """
     count = np.count_nonzero(misfit > HIGH_MISFIT)
     if not count:
         return ""
@@ -105,7 +110,7 @@ def misfit_advice(misfit: FloatArray, fs: float, density: Callable[[FloatArray],
     factor = int(min(fs / (5 * edge), 100))
     if factor < 2:
         return advice + "Try a higher order."
-    return advice + f"Try a higher order, or decimate by {factor}: the band above {edge:.2g} is mostly empty."
+    return advice + f"Try a higher order, or {decimate(factor)}: the band above {edge:.2g} is mostly empty."
 
 
 def _band_edge(f: FloatArray, spectra: FloatArray) -> float:

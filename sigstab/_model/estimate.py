@@ -1,7 +1,7 @@
 """Models fitted to data, with the record of how each came about."""
 
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -151,7 +151,8 @@ class Estimate(ARMA):
     def follow_modes(self, near: ArrayLike) -> Modes:
         """Follow modes through a track, whose first axis is time. Each channel is followed by itself.
 
-        The choice in each window draws on the whole track, later windows too.
+        The choice in each window draws on the whole track, later windows too. If `end` is the same all
+        along the first axis, as in a `fit` of several channels, each model is followed alone.
 
         Parameters
         ----------
@@ -185,13 +186,18 @@ class Estimate(ARMA):
 
     def summary(self) -> str:
         """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags."""
+        return "\n".join(filter(None, [self._tables(), self._advice("decimate by {}".format)]))
+
+    def _tables(self) -> str:
         if self.shape:
             tables = [display.range_table(self, self._window, self.time, self._status, self._misfit)]
         else:
             table = display.coefficient_table(self, self.stderr, self.status, self.nobs, self.misfit)
             tables = [table, display.mode_table(self.modes())]
-        advice = display.misfit_advice(self._misfit, self._fs, self._misfit_density)
-        return "\n".join(filter(None, [*tables, advice]))
+        return "\n".join(filter(None, tables))
+
+    def _advice(self, decimate: Callable[[int], str]) -> str:
+        return display.misfit_advice(self._misfit, self._fs, self._misfit_density, decimate)
 
     def _misfit_density(self, f: FloatArray) -> FloatArray:
         """The spectra of up to 100 of the models whose misfit is high, evenly spread."""

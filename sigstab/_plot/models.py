@@ -57,8 +57,8 @@ def spectrum(
     band : (float, float), optional
         The frequencies to show; by default 0 to ``fs / 2``.
     level : float or None
-        The confidence level of the bounds, or None for no bounds. They assume that the model's order is
-        enough, so with a `misfit` above 3 they are left out, and the legend says why.
+        The confidence level of the bounds, or None for no bounds. They assume that the model leaves no
+        structure, so with a `misfit` above 3 they are left out, and the legend says why.
     n : int
         The number of evenly spaced frequencies. Those of the poles and zeros are added, so that a
         narrow peak has its full height.
@@ -87,7 +87,7 @@ def spectrum(
         bounds = model.psd_bounds(f, level=level)[1:]
         bounds_label = f"{100 * level:g}% bounds"
         if model.misfit > HIGH_MISFIT:
-            bounds, bounds_label = None, f"No bounds: misfit {model.misfit:.1f}, the order is too low"
+            bounds, bounds_label = None, f"No bounds: misfit {model.misfit:.1f}, structure is left"
     data = None if x is None else _welch_of(x, model, segment)
 
     ax = prepare(ax, title, frequency_label(model.fs), density_label(model.fs))

@@ -70,11 +70,15 @@ def test_no_flags_awaits_only_one_window_of_live_input(tmp_path):
 
 def test_a_search_says_when_it_stops_at_its_ceiling(stored):
     path = stored(resonance(10, 0.05, 100, 4000) + resonance(30, 0.02, 100, 4000, seed=1))
-    assert "ceiling, 3,0" in succeed("fit", path, "--max-order", 3)
-    assert "ceiling, 3,0" in run("fit", path, "--max-order", 3, "--json").err
+    assert "ceiling of 3 poles;" in succeed("fit", path, "--max-order", 3)
+    assert "ceiling of 3 poles;" in run("fit", path, "--max-order", 3, "--json").err
+    assert "ceiling of 4 poles and 1 zero;" in succeed("fit", path, "--max-order", "4,1")
     assert "ceiling" not in succeed("fit", path)
+    path = stored(sigstab.ARMA([1, -0.5], [1, 0.9]).simulate(4000, rng=0))
+    assert "ceiling of 1 zero;" in succeed("fit", path, "--max-order", "6,1")
     assert (
-        "ceiling" in run("track", stored(np.diff(resonance(10, 0.05, 100, 9000), 3)), "--method", "burg").err
+        "ceiling of 10 poles,"
+        in run("track", stored(np.diff(resonance(10, 0.05, 100, 9000), 3)), "--method", "burg").err
     )
 
 
@@ -82,7 +86,54 @@ def test_fit_says_when_the_order_is_too_low(stored):
     path = stored(resonance(10, 0.05, 100, 4000) + resonance(30, 0.02, 100, 4000, seed=1))
     assert "Try a higher order" in succeed("fit", path, "--order", "2,1")
     assert "Try a higher order" not in succeed("fit", path, "--order", "4,2")
-    assert json.loads(succeed("fit", path, "--order", "2,1", "--json"))["misfit"] > 3
+    status, out, err = run("fit", path, "--order", "2,1", "--json")
+    assert status == 0
+    assert json.loads(out)["misfit"] > 3
+    assert "Try a higher order" in err
+    assert not run("fit", path, "--order", "4,2", "--json").err
+
+
+def test_track_gives_the_share_of_windows_with_a_high_misfit(stored):
+    one = resonance(10, 0.05, 100, 20_000)
+    two = one + resonance(30, 0.02, 100, 20_000, seed=1)
+    words = ("track", stored(np.column_stack([one, two])), "--window", 2000, "--order")
+    assert "misfit above 3 in 50% of windows" in run(*words, "2,2").err
+    assert "misfit" not in run(*words, "4,4").err.replace(str(words[1]), "")
+    assert not run(*words, "2,2", "-q").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "applied", "instead"),
+    [("", 1, ""), ("--decimate 4", 4, ""), ("--max-frequency 90", 4, " in place of --max-frequency")],
+)
+def test_the_advice_to_decimate_names_the_total(stored, flags, applied, instead):
+    x = resonance(2, 0.02, 1000, 100_000) + resonance(7, 0.02, 1000, 100_000, seed=1)
+    summary = sigstab.fit(sigstab.decimate(x, applied), (2, 2)).summary()
+    total = applied * int(re.search(r"decimate by (\d+)", summary)[1])
+    text = succeed("fit", stored(x), "--fs", 1000, "--order", "2,2", *flags.split())
+    assert f"or --decimate {total}{instead}:" in text
+
+
+def test_an_alias_is_not_passed_off_as_a_mode(stored, tmp_path):
+    """At half the rate, the stronger mode folds from 27 to 23 Hz."""
+    path = stored(resonance(10, 0.02, 100, 30_000) + 5 * resonance(27, 0.005, 100, 30_000, seed=1))
+    whole = (path, "--fs", 100, "--order", "4,4")
+    halved = (*whole, "--max-frequency", 18)
+    remark = r"The mode at (23|22\.9)\S* lies above 18.75, where decimating by 2 can leave aliases"
+    assert re.search(remark, succeed("fit", *halved))
+    assert re.search(remark, run("fit", *halved, "--json").err)
+    assert "aliases" not in succeed("fit", *whole)
+
+    track = ("track", "--window", "60s", "-q")
+    assert_allclose(table(succeed(*track, *whole)).mode_frequency, 27, rtol=0.02)
+    assert_allclose(table(succeed(*track, *halved)).mode_frequency, 10, rtol=0.02)
+    for flag in ("--mode", "--band"):
+        assert f"warning: {flag} 20:25 reaches above 18.75" in run(*track, *halved, flag, "20:25").err
+        assert not run(*track, *halved, flag, "5:18.75").err
+        assert not run(*track, *whole, flag, "20:50").err
+    pytest.importorskip("matplotlib")
+    picture = ("--plot", tmp_path / "x.png", "--plot-range", "0:25")
+    assert "warning: --plot-range 0:25 reaches above 18.75" in run("fit", *halved, *picture).err
 
 
 @pytest.mark.parametrize(

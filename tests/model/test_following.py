@@ -102,6 +102,16 @@ def test_every_field_is_that_of_the_chosen_mode_in_its_own_channel():
     assert track[:, :0].follow_modes([1]).power.shape == (len(track), 0, 1)
 
 
+def test_models_with_no_time_axis_are_followed_alone():
+    rng = np.random.default_rng(5)
+    truth = [0.1, 0.1, 0.12, 0.1, 0.1]
+    x = np.column_stack([mode(rng, f)[:5000] for f in truth])
+    for models in (sigstab.fit(x, (2, 2)), sigstab.sliding_fit(x, (2, 2), WINDOW, HOP)[-1]):
+        found = models.follow_modes([0.1]).frequency
+        assert_array_equal(found, [model.follow_modes([0.1]).frequency for model in models])
+        assert_allclose(found[:, 0], truth, rtol=0.02)
+
+
 @pytest.mark.parametrize("order", [0, 1, 4])
 def test_silence_has_nothing_to_follow(order):
     assert np.isnan(sigstab.sliding_fit(np.zeros(500), order, 100).follow_modes([0.1, 0.2])).all()

@@ -78,6 +78,8 @@ def follow(track: Fields, nobs: IntArray, end: IntArray, window: int, near: Arra
             f"near must be a list of 1 to {_MAX_COLUMNS} frequencies above 0, got {reprlib.repr(near)}"
         )
     ends = end.reshape(len(end), -1) if end.ndim and end.size else end.reshape(end.size, 1)
+    if (ends == ends[:1]).all() and ends.size:  # no time axis: every model is a channel of one window
+        ends = ends.reshape(1, -1)
     size = len(ends) * (track.order[0] // 2 + 1) * (104 + 9 * len(targets)) + 48 * end.size * len(targets)
     require_memory(size, "follow_modes", "follow a slice of the track")
     order = np.argsort(targets)
