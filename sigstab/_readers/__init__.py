@@ -46,6 +46,7 @@ def open_recording(path: str, options: ReadOptions) -> Iterator[Recording]:
         recording.format = (recording.format or kind) + (f", {compression}" if compression else "")
         if options.fs is not None:
             recording.fs, recording.time_unit, recording.rate_origin = options.fs, "s", "--fs"
+            recording.assumption = ""
         yield recording
 
 

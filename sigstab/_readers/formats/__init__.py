@@ -73,6 +73,7 @@ def _assemble(source: Source, contents: Contents, batches: Iterator[Any], option
     recording = read_arrays(source, contents.names, batches, options, contents.units)
     if contents.fs and (fs or not recording.fs):
         recording.fs, recording.time_unit, recording.rate_origin = contents.fs, "s", contents.rate_origin
+        recording.assumption = contents.assumption
     return recording
 
 

@@ -33,6 +33,8 @@ def _walk(group: Any, above: Sequence[Mapping[str, Any]], seen: set[Any]) -> Ite
         for name, dataset in datasets.items()
         if dataset.size == 1 or (dataset.dtype.kind in "OS" and dataset.size <= _LONGEST_LABELS)
     }
+    for name in [name for name in small if datasets[name].dtype.kind in "iuf"]:
+        small |= {f"{name} {key}": value for key, value in _attributes(datasets[name]).items()}
     surroundings = [small, _attributes(group), *above]
     for dataset in datasets.values():
         attributes = _attributes(dataset)

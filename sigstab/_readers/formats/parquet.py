@@ -19,16 +19,16 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
     ) as table:
         schema, length = table.schema_arrow, table.metadata.num_rows
         check_expansion(file.name, file.size, 8 * length * len(schema))
-        fs, key = stated_rate([_as_text(schema.metadata)])
+        stated = stated_rate([_as_text(schema.metadata)])
         signals = [
-            Signal(field.name, index, fs, unit=_unit(field))
+            Signal(field.name, index, stated.fs, unit=_unit(field))
             for index, field in enumerate(schema)
             if not types.is_nested(field.type)
         ]
         nested = [LeftOut(field.name, "lists or records") for field in schema if types.is_nested(field.type)]
         choice = choose(file.name, signals, options, with_times=True)
-        contents = choice.contents("Parquet", "columns", length)
-        yield contents._replace(left_out=[*contents.left_out, *nested], rate_origin=f"{key!r} in the file")
+        contents = stated.describe(choice.contents("Parquet", "columns", length), options)
+        yield contents._replace(left_out=[*contents.left_out, *nested])
         for batch in table.iter_batches(rows_at_once(len(schema)), use_threads=False):
             yield [_as_array(batch.column(signal.handle)) for signal in choice.signals]
 

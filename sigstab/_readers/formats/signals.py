@@ -35,6 +35,7 @@ class Contents(NamedTuple):
     wanted: Sequence[str] = ()  # the names that --column stands for
     time_column: str | None = None
     rate_origin: str = "the file's header"
+    assumption: str = ""
 
 
 class Signal(NamedTuple):
@@ -45,10 +46,12 @@ class Signal(NamedTuple):
     unit: str = ""
     aliases: Sequence[str] = ()
     aside: str = ""  # why it is fitted only on request
+    per: str = "s"  # the unit of time in which fs counts
 
     @property
     def timing(self) -> str:
-        parts = [f"{self.fs:.10g} Hz" if self.fs else "", f"{self.length} samples" if self.length else ""]
+        unit = "Hz" if self.per == "s" else f"per {self.per}"
+        parts = [f"{self.fs:.10g} {unit}" if self.fs else "", f"{self.length} samples" if self.length else ""]
         return ", ".join(filter(None, parts)) or "no known rate"
 
 

@@ -9,15 +9,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, quoted, warn
+from sigstab._messages import UserError, listing, quoted, warn
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, rows_at_once, share_rates
+from sigstab._readers.formats.signals import (
+    Contents,
+    Signal,
+    StoredFile,
+    as_rate,
+    choose,
+    rows_at_once,
+    share_rates,
+)
 from sigstab._readers.recording import LeftOut, ReadOptions
+from sigstab._readers.text.words import SECONDS_IN
 
 # Names are compared in lower case, without spaces or punctuation.
-_RATE = re.compile(r"(?:fs|sr|srate|sfreq|fsample|rate|sampl(?:e|ing)(?:rate|freq|frequency))(?:hz)?")
+_RATE = re.compile(r"(?:fs|sr|srate|sfreq|fsample|rate|sampl(?:e|ing)(?:rate|freq|frequency))")
 _STEP = re.compile(r"dt|xspacing|xincrement|sampl(?:e|ing)(?:interval|period)")
-_RATE_OR_STEP = re.compile(f"{_RATE.pattern}|{_STEP.pattern}")
+_HERTZ_IN = {"hz": 1.0, "hertz": 1.0, "sps": 1.0, "1s": 1.0, "ss": 1.0, "sampless": 1.0, "samplessec": 1.0}
+_HERTZ_IN |= {"samplespersecond": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_SECONDS_IN = SECONDS_IN | {"µs": 1e-6, "day": 86_400.0, "days": 86_400.0}
+_RATE_OR_STEP = re.compile(
+    f"(?P<rate>{_RATE.pattern})(?P<rate_unit>[kmg]?hz)?|(?:{_STEP.pattern})(?P<step_unit>{'|'.join(_SECONDS_IN)})?"
+)
 _UNIT = re.compile(r"y?units?")
 _LABELS = re.compile(r"(?:ch|chan|channel|column)?(?:label|name)s?|channels|columns")
 
@@ -43,6 +57,29 @@ class Variable(NamedTuple):
     @property
     def width(self) -> int:
         return int(self.array.size) // self.length
+
+
+class Statement(NamedTuple):
+    """What a file says of its rate."""
+
+    fs: float | None = None
+    key: str = ""
+    assumed: bool = False  # a step with no unit is taken as seconds
+    unknown_unit: str = ""
+
+    def describe(self, contents: Contents, options: ReadOptions) -> Contents:
+        """The contents with the rate's origin, after a warning if the rate is in doubt."""
+        name = quoted(self.key)
+        if self.unknown_unit and not options.fs:
+            warn(f"{name} is in {quoted(self.unknown_unit)}, which is no known unit; --fs gives the rate")
+        if self.assumed and self.fs and self.fs < 1 and not options.fs:
+            warn(
+                f"{name} has no unit and is taken as seconds, which gives {self.fs:g} Hz; "
+                "--fs gives another rate"
+            )
+        return contents._replace(
+            rate_origin=f"{name} in the file", assumption="seconds assumed" * self.assumed
+        )
 
 
 def read_variables(
@@ -71,14 +108,28 @@ def read_variables(
             warn(
                 f"{quoted(variable.name)} has shape {variable.array.shape}; its longer axis is taken as time"
             )
+    if not options.columns:
+        _warn_of_larger(variables, list(used.values()))
 
-    contents = choice.contents(format, "columns", length)
-    origin = quoted(max(stated_rate(variable.scopes)[1] for variable in used.values()))
-    yield contents._replace(left_out=[*contents.left_out, *unfit], rate_origin=f"{origin} in the file")
+    statement = max((stated_rate(variable.scopes) for variable in used.values()), key=lambda s: s.key)
+    contents = statement.describe(choice.contents(format, "columns", length), options)
+    yield contents._replace(left_out=[*contents.left_out, *unfit])
     step = rows_at_once(len(choice.signals))
     for start in range(0, length, step):
         slabs = {key: _slab(variable, start, start + step) for key, variable in used.items()}
         yield [_column(slabs[id(s.handle[0])], s.handle[1]) for s in choice.signals]
+
+
+def _warn_of_larger(variables: Sequence[Variable], used: Sequence[Variable]) -> None:
+    """The recording may be an array that cannot be fitted, and what is left only notes on it."""
+    unfit = [v for v in variables if _fault(v) not in ("", "not numbers")]
+    largest = max(unfit, key=lambda variable: int(variable.array.size), default=None)
+    if largest and largest.array.size > sum(int(variable.array.size) for variable in used):
+        warn(
+            f"{quoted(largest.name)} ({_fault(largest)}) is left out, though larger than what is read: "
+            f"{listing([variable.name for variable in used], 4)}; save it as real vectors or a matrix, "
+            "or confirm the choice with --column"
+        )
 
 
 @cache
@@ -105,17 +156,32 @@ def _stated(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str]) -> It
     )
 
 
-def stated_rate(scopes: Sequence[Mapping[str, Any]]) -> tuple[float | None, str]:
-    """The rate that the nearest name for a rate or a step gives, and that name."""
-    for key, value in _stated(scopes, _RATE_OR_STEP):
-        if fs := as_rate(value, is_step=bool(_STEP.fullmatch(_plain(key)))):
-            return fs, key
-    return None, ""
+def stated_rate(scopes: Sequence[Mapping[str, Any]]) -> Statement:
+    """By the nearest name for a rate or a step, in the unit that ends that name or stands beside it."""
+    for scope in scopes:
+        for key, value in _stated([scope], _RATE_OR_STEP):
+            name = _RATE_OR_STEP.fullmatch(_plain(key))
+            if not name or not (as_rate(value)):
+                continue
+            is_step = not name["rate"]
+            siblings = re.compile(f"(?:{name[0]}{'|time|t|x' * is_step})units?")
+            unit = name["rate_unit"] or name["step_unit"] or (_texts([scope], siblings, 1) or [""])[0]
+            # netCDF goes on with "since" and a date.
+            word = _plain(unit.partition(" since ")[0]) or ("s" if is_step else "hz")
+            scale = 1e-3 if unit == "mHz" else (_SECONDS_IN if is_step else _HERTZ_IN).get(word)
+            if not scale:
+                return Statement(None, key, unknown_unit=unit)
+            return Statement(
+                as_rate(float(np.asarray(value).item()) * scale, is_step=is_step),
+                key,
+                assumed=is_step and not unit,
+            )
+    return Statement()
 
 
-def _texts(variable: Variable, pattern: re.Pattern[str], count: int) -> list[str] | None:
+def _texts(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str], count: int) -> list[str] | None:
     """The nearest list of just so many strings, under such a name."""
-    for _, value in _stated(variable.scopes, pattern):
+    for _, value in _stated(scopes, pattern):
         items = np.ravel(np.asarray(value, dtype=object)).tolist()
         if len(items) == count and all(isinstance(item, str | bytes) for item in items):
             return [
@@ -125,16 +191,16 @@ def _texts(variable: Variable, pattern: re.Pattern[str], count: int) -> list[str
 
 
 def _signals(variable: Variable) -> Iterator[Signal]:
-    dtype, width = variable.array.dtype, variable.width
+    dtype, width, scopes = variable.array.dtype, variable.width, variable.scopes
     parts: Sequence[int | str] = range(width)
     if dtype.names:
         parts = names = [name for name in dtype.names if dtype[name].kind in "biuf"]
     elif width == 1:
         names = [variable.name]
     else:
-        names = _texts(variable, _LABELS, width) or [f"{variable.name}:{i + 1}" for i in range(width)]
-    units = _texts(variable, _UNIT, len(parts)) or (_texts(variable, _UNIT, 1) or [""]) * len(parts)
-    fs = stated_rate(variable.scopes)[0]
+        names = _texts(scopes, _LABELS, width) or [f"{variable.name}:{i + 1}" for i in range(width)]
+    units = _texts(scopes, _UNIT, len(parts)) or (_texts(scopes, _UNIT, 1) or [""]) * len(parts)
+    fs = stated_rate(scopes).fs
     for part, name, unit in zip(parts, names, units, strict=True):
         aliases = [re.split(r"[./]", name)[-1], f"/{name}"]
         yield Signal(name, (variable, part), fs, variable.length, unit, aliases)

@@ -16,7 +16,7 @@ from sigstab._readers.source import Source
 from sigstab._readers.text import stamps
 from sigstab._readers.text.header import make_column
 from sigstab._readers.text.sampling import read_table
-from sigstab._readers.text.table import Block, Column, Kind, Table
+from sigstab._readers.text.table import Block, Column, Kind, Table, count_cycle
 
 Arrays = Sequence[NDArray[Any]]
 Converter = Callable[[NDArray[Any]], FloatArray | float]
@@ -53,7 +53,9 @@ def _describe(column: Column, array: NDArray[Any]) -> tuple[Column, Converter]:
         return replace(column, kind=Kind.TIME), _Elapsed()
     cell = next((str(cell) for cell in array[:100] if cell is not None and str(cell)), "")
     if not stamps.is_stamp(cell):
-        return replace(column, first_cell=cell), lambda _: np.nan
+        return replace(
+            column, first_cell=cell, cycle=count_cycle(list(map(str, array[:2000])))
+        ), lambda _: np.nan
     reader = stamps.StampReader()
     column = replace(column, kind=Kind.TIME, period=stamps.period_of(cell))
     return column, lambda cells: reader.read(np.array([stamps.encode(str(cell)) for cell in cells]))

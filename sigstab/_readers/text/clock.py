@@ -1,5 +1,6 @@
 """Chooses the column that places a table's rows in time, and settles the sample rate."""
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from sigstab._readers.text.stamps import DAY
 from sigstab._readers.text.table import StatedRate
 
 _MONTH = 365.2425 * DAY / 12
-_AGREEMENT = 0.01  # between a stated rate and that of the times, beyond the error of the latter
+AGREEMENT = 0.01  # between two rates that count as one
 _ROUGH = 0.002  # an error of the rate that is worth a warning
 
 
@@ -62,6 +63,27 @@ def find_clock(axes: Sequence[Axis], values: FloatArray) -> Clock | None:
         if clock.spacing and clock.spacing.steady:
             return clock
     return next((clock for clock in clocks if clock.spacing), clocks[0] if clocks else None)
+
+
+def find_own_clocks(axes: Sequence[Axis], data: Sequence[int], values: FloatArray) -> dict[int, Clock]:
+    """The clock of each column of data, if steady times stand in several places among them.
+
+    It is the nearest to the left, or to the right if the table starts with data and ends with times.
+    """
+    groups: dict[int, list[Axis]] = {}
+    for axis in axes:
+        groups.setdefault(bisect(data, axis.place), []).append(axis)
+    if len(groups) < 2:
+        return {}
+    found = {start: find_clock(group, values) for start, group in groups.items()}
+    steady = {start: c for start, c in found.items() if c and c.spacing and c.spacing.steady}
+    # Times in a unit that is only assumed, or a ramp among the data, do not contradict the likeliest clock.
+    kinds = {start: (c.axis.unit, c.axis.assumed, c.axis.sure) for start, c in steady.items()}
+    starts = sorted(start for start, kind in kinds.items() if kind == next(iter(kinds.values())))
+    if len(starts) < 2:
+        return {}
+    shift = 0 if starts[0] > 0 and starts[-1] == len(data) else 1
+    return {index: steady[starts[max(0, bisect(starts, i) - shift)]] for i, index in enumerate(data)}
 
 
 def _fit_clock(axis: Axis, values: FloatArray) -> Clock:
@@ -125,7 +147,7 @@ def settle_rate(clock: Clock | None, stated: Sequence[StatedRate]) -> Rate:
         measured = _measured(clock, clock.spacing, fs)
         if not stated or measured.unit != "s":
             return measured
-        slack = _AGREEMENT + clock.spacing.error
+        slack = AGREEMENT + clock.spacing.error
         scales = (
             [clock.axis.scale / scale for scale in (1, 1e-3, 1e-6, 1e-9, 60, 1 / 60)]
             if clock.axis.assumed

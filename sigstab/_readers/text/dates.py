@@ -1,6 +1,7 @@
-"""Dates written as numbers: 19580329, or columns of year, month and day."""
+"""Dates written as numbers: 19580329, or columns of year, month and day. Clock times too: 235930."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ _BY_MONTH, _BY_DAY = ("year", "month", "day", *_CLOCK), ("year", "day of year", 
 # A weaker sign than this, in a column without a name, could be quarters or weeks.
 _LEAST_HIGHEST = {"month": 12, "day of year": 54}
 
+Decoder = Callable[[FloatArray], FloatArray]
+
 
 class DateParts(NamedTuple):
     columns: dict[str, Column]
@@ -46,15 +49,40 @@ def _runs_one_way(times: FloatArray, share: float) -> bool:
     return len(steps) > 0 and bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= share)
 
 
-def holds_compact_dates(values: FloatArray) -> bool:
-    """Whether the values are dates such as 19580329, in order."""
-    values = known(values)
-    if len(values) < 2 or not 160001 <= values[0] < 2.2e13:
-        return False
-    return _runs_one_way(values, 0.98) and bool(np.isfinite(compact_dates(values)).all())
+def find_compact_dates(column: Column, values: FloatArray, beside_clock: bool = False) -> Decoder | None:
+    """What makes seconds of the values, if they are dates such as 19580329, in order."""
+    values, said = known(values), words.words_of(*column.labels)
+    if len(values) < 2 or not 101 <= values[0] < 2.2e13:
+        return None
+    named = bool(words.DATE_WORDS.intersection(said)) or bool(re.search("yy(?:mm|ddd)", "".join(said)))
+    changes = values[np.append(True, np.diff(values) != 0)] if named or beside_clock else values
+    if not (_runs_one_way(changes, 0.98) or (beside_clock and len(changes) == 1)):
+        return None
+    # A counter of seven digits passes for YYYYDDD until it skips to the next thousand.
+    new_year = np.ptp(values // 1000) > 0 and np.median(np.abs(np.diff(values))) <= 31
+    for decode, likely in (
+        (_from_year_first, values[0] > 1e7 or not beside_clock),
+        (_from_day_of_year, named or new_year or beside_clock),
+        (_from_short_year, named and (values[0] > 1e5 or len(column.first_cell) == 6)),
+    ):
+        if likely and np.isfinite(decode(values)).all():
+            return decode
+    return None
 
 
-def compact_dates(values: FloatArray) -> FloatArray:
+def _from_day_of_year(values: FloatArray) -> FloatArray:
+    """Seconds from YYYYDDD."""
+    year, day = np.divmod(values, 1000)
+    valid = (year >= YEARS[0]) & (year <= YEARS[1]) & (day >= 1) & (day <= 366) & (day % 1 == 0)
+    return np.where(valid, _seconds({"year": year, "day of year": day}), np.nan)
+
+
+def _from_short_year(values: FloatArray) -> FloatArray:
+    """Seconds from YYMMDD, in 1969 to 2068 as POSIX has it."""
+    return _from_year_first(np.where(values < 1e6, values + np.where(values < 69e4, 20e6, 19e6), np.nan))
+
+
+def _from_year_first(values: FloatArray) -> FloatArray:
     """Seconds from YYYYMM, which may go on with DD, hh, mm and ss."""
     full = np.full(len(values), np.nan)
     for digits in (6, 8, 10, 12, 14):
@@ -69,11 +97,68 @@ def compact_dates(values: FloatArray) -> FloatArray:
     return np.where(valid, _seconds(parts), np.nan)
 
 
-def find_date_parts(numeric: Sequence[Column], values: FloatArray) -> DateParts | None:
-    return _find_parts(_BY_MONTH, numeric, values) or _find_parts(_BY_DAY, numeric, values)
+class CompactClock(NamedTuple):
+    """A column of HHMMSS, or of HHMM."""
+
+    column: Column
+    has_seconds: bool
+    assumed: str = ""
+
+    def decode(self, values: FloatArray) -> FloatArray:
+        """Seconds since midnight, or NaN."""
+        full = np.where(np.abs(values) < 1e6, values, np.nan) * (1 if self.has_seconds else 100)
+        minute, second = full // 100 % 100, full % 100
+        valid = (full >= 0) & (full <= 240_000) & (minute < 60) & (second < 60)
+        return np.where(valid, full // 10_000 * 3600 + minute * 60 + second, np.nan)
+
+    def read(self, values: FloatArray) -> FloatArray:
+        return self.decode(values[:, self.column.index])
 
 
-def _find_parts(order: Sequence[str], numeric: Sequence[Column], values: FloatArray) -> DateParts | None:
+def find_compact_clock(column: Column, values: FloatArray, dated: bool) -> CompactClock | None:
+    """A clock's digits stop at 59, and what looks like a jump there is a step like the others.
+
+    Until the first such jump, only the name or a date beside it (`dated`) can show a clock.
+    """
+    values, said = known(values), words.words_of(*column.labels)
+    if len(values) < 2 or values.min() < 0 or values.max() > 240_000:
+        return None
+    spelled = re.search("hhmm(ss)?", "".join(said))
+    long = values.max() > 2400 or not are_whole(values) or re.fullmatch(r"\d{5,6}", column.first_cell)
+    clock = CompactClock(column, bool(spelled[1] if spelled else long))
+    seconds = clock.decode(values)
+    if np.isnan(seconds).mean() > 0.001:
+        return None
+    if spelled or (dated and words.speak_of_time(said) and values.min() > DAY):
+        return clock
+    moves = (np.diff(values) != 0) & np.isfinite(np.diff(seconds))
+    plain, steps = np.diff(values)[moves], np.diff(seconds)[moves]
+    odd = _count_odd((steps + DAY / 2) % DAY - DAY / 2)
+    if len(steps) < (3 if words.hint_at_time(said) else 12) or odd >= min(_count_odd(plain), len(steps) / 3):
+        return None
+    # Four digits might be minutes and seconds, unless they start again at 24.
+    sure = clock.has_seconds or np.abs(steps).max() > DAY / 2
+    return clock if sure else clock._replace(assumed="hours and minutes")
+
+
+def _count_odd(steps: FloatArray) -> int:
+    usual = np.sort(steps)[len(steps) // 2] if len(steps) else 0.0
+    return int(np.sum(np.abs(steps - usual) > 0.25 * abs(usual)))
+
+
+def find_date_parts(
+    numeric: Sequence[Column], values: FloatArray, clock: FloatArray | None = None
+) -> DateParts | None:
+    """`clock`: the time of day, if another column gives it."""
+    if clock is None:
+        return _find_parts(_BY_MONTH, numeric, values) or _find_parts(_BY_DAY, numeric, values)
+    by_month = _find_parts(_BY_MONTH[:3], numeric, values, clock)
+    return by_month or _find_parts(_BY_DAY[:2], numeric, values, clock)
+
+
+def _find_parts(
+    order: Sequence[str], numeric: Sequence[Column], values: FloatArray, clock: FloatArray | None = None
+) -> DateParts | None:
     """By their names, or side by side down to one that tells the rows apart."""
 
     def fits(column: Column, part: str) -> bool:
@@ -93,9 +178,10 @@ def _find_parts(order: Sequence[str], numeric: Sequence[Column], values: FloatAr
         if not (last := next((column for column in candidates if fits(column, part)), None)):
             break
         parts[part] = last
-        distinct = _runs_one_way(DateParts(parts).read(values), 0.9)
+        if clock is None or part == order[-1]:
+            distinct = _runs_one_way(DateParts(parts).read(values) + (0 if clock is None else clock), 0.9)
     if len(parts) < 2 or not distinct:
         return None
     second = parts[order[1]]
     doubtful = len(parts) == 2 and known(values[:, second.index]).max() < _LEAST_HIGHEST[order[1]]
-    return None if doubtful and not second.labels else DateParts(parts)
+    return None if doubtful and clock is None and not second.labels else DateParts(parts)

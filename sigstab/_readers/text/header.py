@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sigstab._messages import UserError, count, printable, quoted, warn
 from sigstab._readers.text.cells import SPACES, decimal_marks, filled, split, uncomment
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import COUNT_AND_STEP, states_a_rate
-from sigstab._readers.text.table import Column, Kind
+from sigstab._readers.text.table import Column, Kind, count_cycle
 from sigstab._readers.text.words import is_time_name
 
 _MOST_ROWS = 4
@@ -21,6 +22,7 @@ _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _DECORATION = re.compile(r'"?sep=."?|[-=_+| ]{4,}', re.IGNORECASE)
 _PROSE = re.compile(r"(?<!\S)(?:of|the|and|from|with|for|is|are|by)(?!\S)")
 _LISTED_NAMES = re.compile(r"\[([^\[\]]*)\]|^\W*(?:columns?|fields|labels|channels|names)\s*[:=](.*)", re.I)
+_NAMES_KEY = re.compile(r"(?:title|name|label|channel|column|signal)s? ?[=:]$", re.IGNORECASE)
 
 Header = list[list[str]]  # the row of names, then those below it
 
@@ -33,7 +35,7 @@ def name_columns(layout: Layout, header: Header) -> list[Column]:
         kinds.append(Kind.SETTING if stated else Kind.GAP)
     units = next((cells for cells in header[1:] if any(cell and _is_unit(cell) for cell in cells)), [])
     first = layout.rows[0].cells
-    return [
+    columns = [
         make_column(
             index,
             kind,
@@ -43,6 +45,10 @@ def name_columns(layout: Layout, header: Header) -> list[Column]:
         )
         for index, kind in enumerate(kinds)
     ]
+    for index in (index for index, kind in enumerate(kinds) if kind is Kind.TEXT):
+        cells = [row.cells[index] for row in layout.rows if index < len(row.cells)]
+        columns[index] = replace(columns[index], cycle=count_cycle(cells))
+    return columns
 
 
 def make_column(index: int, kind: Kind, labels: Sequence[str], unit: str, first_cell: str = "") -> Column:
@@ -59,6 +65,8 @@ def find_header(layout: Layout) -> Header:
     plain = [line for line in layout.above if uncomment(line.text) is None and _may_name(line, delimiter)]
     if not plain:
         return _commented_header(layout.above, delimiter, width)
+    if (keyed := _keyed_header(plain, delimiter, width)) is not None:
+        return keyed
     rows = [_split_names(line, delimiter, width) for line in plain[-_MOST_ROWS:]]
     if delimiter in (SPACES, "\t"):
         # R leaves out the name of its column of row names.
@@ -84,6 +92,24 @@ def find_header(layout: Layout) -> Header:
         )
     warn(f"line {line.number} does not name {count(width, 'column')}, so it is taken as a title")
     return _commented_header(layout.above, delimiter, width)
+
+
+def _keyed_header(plain: Sequence[Line], delimiter: str, width: int) -> Header | None:
+    """Rows that start with a key, such as "Range=", are settings. Only their keys tell names and units."""
+    keyed: dict[str, list[str]] = {}
+    for line in reversed(plain):
+        key, *cells = _split_names(line, delimiter, width)
+        if not key.endswith(("=", ":")) or any(cell.endswith(key[-1]) for cell in cells):
+            break
+        if width > 1 and _fits([key, *cells], width):
+            keyed[key] = ["", *cells]
+        elif filled(cells) == width:
+            keyed[key] = cells
+    units = [cells for key, cells in keyed.items() if "unit" in key.lower()]
+    names = [cells for key, cells in keyed.items() if _NAMES_KEY.search(key) and cells not in units]
+    if names:
+        return [names[0], *units[:1]]
+    return [] if any(key.endswith("=") for key in keyed) else None
 
 
 def _may_name(line: Line, delimiter: str) -> bool:

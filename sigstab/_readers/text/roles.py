@@ -12,6 +12,7 @@ from sigstab._readers.text import dates, words
 from sigstab._readers.text.stamps import DAY
 from sigstab._readers.text.table import Column, Kind, are_whole, known
 
+_ROWS_TRIED = 4000
 _LEAST_UNIX_TIME = 1e7
 _SPREADSHEET_DAYS = (25_569, 73_000)  # 1970 to 2100
 _PER_YEAR = np.array([1, 2, 4, 12, 24, 52, 365.25])
@@ -30,6 +31,7 @@ class Axis:
     period: float = 0.0  # after which it starts again
     sure: bool = True  # False if it might be data that happen to rise
     doubt: str = ""
+    place: int = 0  # the index of its column, or of one of them
 
 
 @dataclass
@@ -40,34 +42,40 @@ class Roles:
 
 
 def find_roles(
-    columns: Sequence[Column], values: FloatArray, named: Sequence[int], wanted: Sequence[int]
+    columns: Sequence[Column], head: FloatArray, named: Sequence[int], wanted: Sequence[int]
 ) -> Roles:
     """`named` is a time, says the user, and `wanted` are data."""
-    roles = Roles()
+    roles, values = Roles(), head[:_ROWS_TRIED]
     free = [column for column in columns if column.index not in wanted and column.index not in named]
     numeric = [column for column in free if column.kind is Kind.NUMBER]
     stamped = [column for column in columns if column.kind is Kind.TIME]
+    several = sum(column.kind is Kind.NUMBER for column in columns) > 1
     for column in (columns[index] for index in named):
         roles.reasons[column.index] = "times"
-        if column.kind is Kind.NUMBER:
+        if column.kind is Kind.NUMBER and not _add_compact_clock(roles, column, numeric + stamped, head):
             roles.axes.append(_numeric_axis(column, values[:, column.index], is_time=True))
         elif column.kind is Kind.TIME:
             roles.axes += _stamp_axes([column, *(other for other in stamped if other is not column)])[:1]
+    for column in numeric if several else ():
+        if column.index not in roles.reasons:
+            _add_compact_clock(roles, column, numeric + stamped, head)
+    for column in stamped:
+        if column.period == DAY and all(other.period for other in stamped):
+            _add_date(roles, _stamp_axis(column), numeric, values)
     parts: list[Column] = []
-    if date := dates.find_date_parts(numeric, values):
+    if date := dates.find_date_parts([c for c in numeric if c.index not in roles.reasons], values):
         parts = list(date.columns.values())
         roles.reasons |= {column.index: "part of the date" for column in parts}
-        roles.axes.append(Axis("+".join(column.name for column in parts), date.read))
+        roles.axes.append(Axis("+".join(column.name for column in parts), date.read, place=parts[0].index))
         roles.guessed += [column for column in parts if not column.labels]
     roles.reasons |= {column.index: "times" for column in stamped}
     roles.axes += _stamp_axes(stamped)
 
-    several = sum(column.kind is Kind.NUMBER for column in columns) > 1
     for column in numeric:
         if column.index in roles.reasons:
             continue
         own = values[:, column.index]
-        if _is_named_axis(column, own) or dates.holds_compact_dates(own):
+        if _is_named_axis(column, own) or dates.find_compact_dates(column, own):
             axis = _numeric_axis(column, own)
         elif several and (guess := _guess_axis(column, values, roles, parts)):
             axis = guess
@@ -83,13 +91,62 @@ def _pick(index: int, values: FloatArray) -> FloatArray:
     return values[:, index]
 
 
+def _add_compact_clock(roles: Roles, column: Column, others: Sequence[Column], head: FloatArray) -> bool:
+    """False unless the column holds times such as 235930. A fast one takes many rows to show it."""
+    beside = [other for other in others if abs(other.index - column.index) == 1]
+    dated = any(words.DATE_WORDS.intersection(words.words_of(*other.labels)) for other in beside)
+    clock = dates.find_compact_clock(column, head[:, column.index], dated)
+    if not clock:
+        return False
+    if column.index not in roles.reasons and not column.labels:
+        roles.guessed.append(column)
+    roles.reasons[column.index] = "times"
+    axis = Axis(column.name, clock.read, assumed=clock.assumed, period=DAY, place=column.index)
+    _add_date(roles, axis, others, head[:_ROWS_TRIED])
+    roles.axes.append(axis)
+    return True
+
+
+def _add_date(roles: Roles, clock: Axis, others: Sequence[Column], values: FloatArray) -> None:
+    """Joins a time of day with the nearest date, if there is one."""
+    others = [column for column in others if column.index not in roles.reasons]
+
+    def join(used: Sequence[Column], read: dates.Decoder, doubt: str = "") -> None:
+        def moments(rows: FloatArray) -> FloatArray:
+            return read(rows) // DAY * DAY + clock.read(rows)
+
+        name = "+".join([*(column.name for column in used), clock.name])
+        roles.axes.append(Axis(name, moments, assumed=clock.assumed, doubt=doubt, place=clock.place))
+        roles.reasons |= {column.index: "part of the date" for column in used}
+        roles.guessed += [column for column in used if column.kind is Kind.NUMBER and not column.labels]
+
+    for column in sorted(others, key=lambda column: abs(column.index - clock.place)):
+        if column.kind is Kind.TIME:
+            if not column.period:
+                return join([column], partial(_pick, column.index), column.doubt)
+        elif (
+            abs(column.index - clock.place) == 1 or words.speak_of_time(words.words_of(*column.labels))
+        ) and (decode := dates.find_compact_dates(column, values[:, column.index], beside_clock=True)):
+            return join([column], partial(_decoded, decode, column.index))
+    numeric = [column for column in others if column.kind is Kind.NUMBER]
+    if date := dates.find_date_parts(numeric, values, clock.read(values)):
+        join(list(date.columns.values()), date.read)
+    return None
+
+
+def _decoded(decode: dates.Decoder, index: int, values: FloatArray) -> FloatArray:
+    return decode(values[:, index])
+
+
+def _stamp_axis(column: Column) -> Axis:
+    assumed = "hours and minutes" if re.fullmatch(r"\d+:\d\d", column.first_cell) else ""
+    axis = Axis(column.name, partial(_pick, column.index), place=column.index)
+    return replace(axis, assumed=assumed, period=column.period, doubt=column.doubt)
+
+
 def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
     """A column of dates and one of clock times are a single axis."""
-    axes = []
-    for column in stamped:
-        assumed = "hours and minutes" if re.fullmatch(r"\d+:\d\d", column.first_cell) else ""
-        read = partial(_pick, column.index)
-        axes.append(Axis(column.name, read, assumed=assumed, period=column.period, doubt=column.doubt))
+    axes = list(map(_stamp_axis, stamped))
     if len(stamped) < 2 or {stamped[0].period, stamped[1].period} != {0, DAY}:
         return axes
     date, clock = sorted(stamped[:2], key=lambda column: column.period)
@@ -97,7 +154,7 @@ def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
     def moments(values: FloatArray) -> FloatArray:
         return values[:, date.index] // DAY * DAY + values[:, clock.index]
 
-    return [Axis(f"{date.name}+{clock.name}", moments), *axes]
+    return [Axis(f"{date.name}+{clock.name}", moments, place=clock.index), *axes]
 
 
 def _is_named_axis(column: Column, values: FloatArray) -> bool:
@@ -182,10 +239,10 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
     period = _wrap_of(values)
     if words.hint_at_time(said) and period and period not in _CYCLES and np.log2(period) % 1:
         period = 0.0  # the clock was set back
-    axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure)
+    axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure, place=column.index)
     first = next(iter(known(values)), 0.0)
-    if dates.holds_compact_dates(values):
-        return Axis(column.name, lambda rows: dates.compact_dates(rows[:, column.index]))
+    if decode := dates.find_compact_dates(column, values):
+        return Axis(column.name, partial(_decoded, decode, column.index), place=column.index)
     tick = re.fullmatch(r"(\d*\.?\d+) ?(\w+)", column.unit[:20])  # such as "0.004 sec"
     if tick and float(tick[1]) and tick[2] in words.SECONDS_IN:
         return replace(axis, scale=float(tick[1]) * words.SECONDS_IN[tick[2]])

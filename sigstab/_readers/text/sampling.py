@@ -11,20 +11,28 @@ import numpy as np
 
 from sigstab._checks import FloatArray
 from sigstab._messages import UserError, listing, quoted, warn
+from sigstab._readers.formats.signals import Signal, choose
 from sigstab._readers.recording import NOT_CHOSEN, LeftOut, ReadOptions, Recording, find_columns, fold
 from sigstab._readers.source import Source
 from sigstab._readers.text import words
 from sigstab._readers.text.cells import decimal_marks
-from sigstab._readers.text.clock import Clock, Rate, find_clock, read_times, settle_rate
+from sigstab._readers.text.clock import (
+    AGREEMENT,
+    Clock,
+    Rate,
+    find_clock,
+    find_own_clocks,
+    read_times,
+    settle_rate,
+)
 from sigstab._readers.text.roles import Axis, Roles, find_roles
 from sigstab._readers.text.sentinels import blank_missing, watch_for_sentinels
 from sigstab._readers.text.stamps import is_stamp
-from sigstab._readers.text.table import Block, Column, Kind, Table, labels_of
+from sigstab._readers.text.table import Block, Column, Kind, Table, are_whole, count_cycle, labels_of
 from sigstab._readers.text.timeline import SAMPLES, TIME, Timeline, reverse
 
 # The rate is taken from this many rows, and rows are sorted among as many; from fewer in a wide table.
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 19
-_ROLE_ROWS = 4000
 _REASONS = {Kind.GAP: "empty", Kind.TEXT: "text", Kind.SETTING: "settings", Kind.NUMBER: NOT_CHOSEN}
 _NO_SAMPLES = re.compile(r"comments?|notes?|remarks?|x value")
 
@@ -47,12 +55,15 @@ def read_table(source: Source, table: Table, options: ReadOptions) -> Recording:
         if len(head.values) >= due or not head.extend(min(due, len(head.values) * 3 // 2 + 1)):
             break
 
-    roles = roles_in(head.values[:_ROLE_ROWS])
+    roles = roles_in(head.values)
     channels = [columns[index] for index in wanted] or _find_channels(table, roles, head)
     if unfit := next((column for column in channels if column.kind is not Kind.NUMBER), None):
         raise UserError(f"column {quoted(unfit.name)} does not hold numbers")
     if ignore_times:
         roles.axes = []
+    elif not given:
+        channels = _keep_one_rate(source, columns, channels, roles, head, options)
+    _warn_of_interleaving(columns, channels, roles, head)
     blocks = _checked(chain(head.blocks, table.blocks), table, channels, roles)
     samples, rate = _place_rows(source, table, roles, head, blocks, channels, 0 if eager else reach, options)
 
@@ -128,6 +139,64 @@ def _find_channels(table: Table, roles: Roles, head: _Head) -> list[Column]:
         elif not _timed(roles) and re.search(r"\d" if words.speak_of_time(said) else r"\d\D+\d+\D+\d", cell):
             warn(f"{first}: {quoted(cell)} is no known form of time, so {name} gives no rate, order or gaps")
     return channels
+
+
+def _keep_one_rate(
+    source: Source,
+    columns: Sequence[Column],
+    channels: list[Column],
+    roles: Roles,
+    head: _Head,
+    options: ReadOptions,
+) -> list[Column]:
+    """Where channels have times of their own: those that can be fitted together. `roles` keeps their axis."""
+    data = [c.index for c in columns if c.kind is Kind.NUMBER and c.index not in roles.reasons]
+    clocks = find_own_clocks(_timed(roles), data, head.values)
+    if not all(column.index in clocks for column in channels):
+        return channels
+    rates: list[float] = []
+    signals = []
+    for column, name in zip(channels, _distinct_names(channels), strict=True):
+        own = clocks[column.index].fs or 1.0
+        rates.append(next((fs for fs in dict.fromkeys(rates) if abs(own / fs - 1) < AGREEMENT), own))
+        signals.append(Signal(name, column, rates[-1], per=clocks[column.index].axis.unit or "s"))
+    wanted = [signal.name for signal in signals] if options.columns else []
+    kept = choose(source.name, signals, ReadOptions(columns=wanted, survey=options.survey)).signals
+    roles.reasons |= {s.handle.index: f"{s.timing}; --column picks it" for s in signals if s not in kept}
+    first = clocks[kept[0].handle.index]
+    roles.axes = [first.axis, *(axis for axis in roles.axes if not axis.unit)]
+
+    def elapsed(clock: Clock) -> FloatArray:
+        times = read_times(clock.axis, head.values)
+        return np.asarray((times - times[0]) * clock.axis.scale * rates[signals.index(kept[0])])
+
+    others = {clocks[s.handle.index].axis.place: s for s in reversed(kept)}
+    for signal in others.values():
+        if np.any(np.abs(elapsed(clocks[signal.handle.index]) - elapsed(first)) > 0.9):
+            warn(
+                f"{quoted(signal.name)} is placed by the times of {quoted(kept[0].name)}, which differ from "
+                "its own; --column takes the channels in turn"
+            )
+            break
+    return [signal.handle for signal in kept]
+
+
+def _warn_of_interleaving(
+    columns: Sequence[Column], channels: Sequence[Column], roles: Roles, head: _Head
+) -> None:
+    used = {column.index for column in channels} | roles.reasons.keys()
+    for column in columns:
+        said, cycle = words.words_of(*column.labels), column.cycle
+        # Counters and square waves go round too, so those must have a name that tells series apart.
+        if column.kind is Kind.NUMBER and (column.index not in used or words.hint_at_series(said)):
+            own = head.values[:2000, column.index]
+            cycle = count_cycle(own.tolist()) if are_whole(own) else 0
+        if cycle and not (words.hint_at_time(said) or words.is_in_the_calendar(column.first_cell)):
+            warn(
+                f"column {quoted(column.name)} cycles through {cycle} values, so the rows seem to interleave "
+                f"{cycle} series, which are read as one; give each series a column of its own"
+            )
+            return
 
 
 def _distinct_names(channels: Sequence[Column]) -> list[str]:

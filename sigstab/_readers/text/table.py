@@ -1,8 +1,10 @@
 """A table whose cells have become numbers, before anyone knows which columns are times and which are data."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,7 @@ class Column:
     first_cell: str = ""
     period: float = 0.0  # seconds after which clock times without a date start again
     doubt: str = ""  # why its dates cannot be trusted
+    cycle: int = 0  # how many words take turns in it, if any do
 
 
 class Fault(NamedTuple):
@@ -60,6 +63,16 @@ class Table(NamedTuple):
 
 def labels_of(columns: Sequence[Column]) -> list[list[str]]:
     return [[column.name, *column.labels] for column in columns]
+
+
+def count_cycle(cells: Sequence[Hashable]) -> int:
+    """The number of values that take turns, but for a few lost rows; 0 if none do."""
+    distinct = len(set(cells))
+    if not 2 <= distinct <= len(cells) / 3:
+        return 0
+    turns = Counter(pair for pair in pairwise(cells) if pair[0] != pair[1])
+    usual = {before: times for (before, _), times in reversed(turns.most_common())}
+    return distinct if sum(usual.values()) >= 0.8 * (len(cells) - 1) else 0
 
 
 def known(values: FloatArray) -> FloatArray:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sigstab._readers.recording import fold
+from sigstab._readers.text.stamps import is_stamp
 
 _SECONDS = {
     "s sec secs second seconds": 1.0,
@@ -39,6 +40,10 @@ _TIME_WORDS = frozenset(["t", "ts", "times", "timer", "elapsed", "epoch", "utc",
 _INDEX_WORDS = frozenset(
     ["i", "k", "n", "no", "nr", "sample", "samples", "frame", "step", "seq", "sequence", "counter", "record"]
 )
+_SERIES_WORDS = frozenset(["id", "sensor", "channel", "ch", "device", "node", "station", "series", "axis"])
+_IN_THE_CALENDAR = re.compile(
+    r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|[ap]m|spring|summer|autumn|fall|winter"
+)
 
 
 def words_of(*labels: str) -> list[str]:
@@ -60,6 +65,14 @@ def speak_of_time(words: Sequence[str]) -> bool:
 
 def hint_at_time(words: Sequence[str]) -> bool:
     return speak_of_time(words) or any(word in SECONDS_IN or word in CALENDAR_UNITS for word in words)
+
+
+def hint_at_series(words: Sequence[str]) -> bool:
+    return not _SERIES_WORDS.isdisjoint(words[-1:])
+
+
+def is_in_the_calendar(cell: str) -> bool:
+    return bool(_IN_THE_CALENDAR.fullmatch(fold(cell))) or (not cell.isdecimal() and is_stamp(f"{cell} 2000"))
 
 
 def hint_at_index(words: Sequence[str]) -> bool:

@@ -1,0 +1,180 @@
+"""Files with an obvious reading that is wrong."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from reference import writing
+from reference.reading import read
+from reference.running import succeed
+from reference.tables import SIGNAL, level, lines, stamps, with_times
+from sigstab._messages import UserError
+
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
+X = SIGNAL[:, 0]
+
+
+@pytest.fixture
+def read_text(saved):
+    return lambda text, **options: read(saved(text.encode()), **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time (s),A,Time (s),B", lambda i, a, b: f"{i / 200},{a},{i / 100},{b}"),
+        ("A,t1 [ms],B,t2 [s]", lambda i, a, b: f"{a},{5 * i},{b},{i / 100}"),
+        ("when,A,when,B", lambda i, a, b: f"0:00:{i / 200:06.3f},{a},0:00:{i / 100:06.3f},{b}"),
+    ],
+)
+def test_each_channel_has_the_rate_of_its_own_times(read_text, header, row):
+    text = f"{header}\n{lines(row)}"
+    for name, fs, samples in zip("AB", (200, 100), SIGNAL.T, strict=True):
+        result = read_text(text, columns=[name])
+        assert (result.fs, result.warnings) == (fs, [])
+        assert_array_equal(result.samples[:, 0], samples)
+    for columns in ([], ["A", "B"]):
+        with pytest.raises(UserError, match=r"'A' \(200 Hz\), 'B' \(100 Hz\)"):
+            read_text(text, columns=columns)
+    assert read_text(text, time_column="none").channels == ["A", "B"]
+
+
+def test_the_rate_of_most_channels_is_read(read_text):
+    result = read_text("time,A,time,B,C\n" + lines(lambda i, a, b: f"{i / 200},{a},{i / 100},{b},{a}"))
+    assert (result.channels, result.fs) == (["B", "C"], 100)
+    assert "'A' (200 Hz)" in result.warnings[0]
+
+
+def test_times_at_one_rate_keep_their_own_gaps(read_text):
+    assert not read_text("time,A,time,B\n" + lines(lambda i, a, b: f"{i / 50},{a},{i / 50},{b}")).warnings
+    text = "time,A,time,B\n" + lines(lambda i, a, b: f"{i / 50},{a},{(i + 7 * (i > 99)) / 50},{b}")
+    assert [len(read_text(text, columns=[name]).samples) for name in "AB"] == [300, 307]
+    assert "'B' is placed by the times of 'A'" in read_text(text).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern", "step"),
+    [
+        ("date,time", "%Y%m%d,%H%M%S", 1),
+        ("date,time", "%Y%m%d,%H%M%S", 45),
+        ("date,time", "%Y%m%d,%H%M%S.%f", 0.25),
+        ("date,time", "%Y%m%d,%H%M", 600),
+        ("date,time", "%Y%m%d,%H%M", 3600),
+        ("time,date", "%H%M,%Y%j", 1800),
+        ("date,time", "%y%m%d,%H%M%S", 900),
+        ("date,time", "%Y-%m-%d,%H%M%S", 60),
+        ("date,time", "%Y%m%d,%H:%M:%S", 60),
+        ("year,doy,hhmm", "%Y,%j,%H%M", 900),
+        ("utc", "%H%M%S", 2),
+        ("time", "%H%M", 300),
+        ("date", "%Y%j", 86400),
+        ("date", "%y%m%d", 86400),
+    ],
+)
+def test_clocks_and_dates_written_as_numbers(read_text, header, pattern, step):
+    times = stamps(pattern, 400, seconds=step)
+    result = read_text(with_times(header, times))
+    assert (result.channels, result.fs, result.warnings) == (["x"], pytest.approx(1 / step), [])
+    assert_array_equal(result.samples[:, 0], list(map(level, range(400))))
+    holed = read_text(with_times(header, times, [*range(200), *range(205, 400)]))
+    assert np.flatnonzero(np.isnan(holed.samples)).tolist() == list(range(200, 205))
+
+
+def test_the_date_shows_a_lost_day(read_text):
+    text = with_times("date,time", stamps("%Y%m%d,%H%M", 400, hours=1), [*range(200), *range(224, 400)])
+    assert len(read_text(text).samples) == 400
+
+
+def test_a_fast_clock_shows_itself_late(read_text):
+    start = datetime(2024, 3, 5, 10)
+    times = [f"{start + timedelta(milliseconds=10 * i):%H%M%S.%f}" for i in range(7000)]
+    result = read_text(with_times("time", times))
+    assert (len(result.samples), result.fs) == (7000, 100)
+
+
+def test_four_digits_that_never_pass_midnight_are_a_guess(read_text):
+    result = read_text(with_times("time", stamps("%H%M", start=datetime(2024, 1, 1, 9), minutes=1)))
+    assert "taken as hours and minutes" in result.warnings[0]
+
+
+@pytest.mark.parametrize("times", [range(100_000, 100_300), range(0, 2400, 100), range(2_000_001, 2_000_300)])
+def test_plain_numbers_are_no_clock(read_text, times):
+    assert read_text(with_times("time_s", times)).fs == pytest.approx(1 / times.step)
+
+
+@pytest.mark.parametrize(("ids", "columns"), [("AB", []), ("xyz", []), ("123", []), ("1234", ["value"])])
+@pytest.mark.parametrize("shared", [False, True])
+def test_series_that_take_turns(read_text, ids, columns, shared):
+    n = len(ids)
+    rows = lines(lambda i, a, b: f"{(i // n if shared else i) / 100},{ids[i % n]},{a}")
+    warnings = read_text(f"time_s,sensor,value\n{rows}", columns=columns).warnings
+    assert any(f"seem to interleave {n} series" in warning for warning in warnings)
+
+
+def test_series_that_take_turns_in_typed_columns(saved):
+    assert "interleave" in read(saved(writing.table({"tag": ["A", "B"] * 150, "x": X}))).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [stamps("%a", 300, days=1), ["rest"] * 150 + ["task"] * 150, ["up" if x > 0 else "down" for x in X]],
+)
+def test_weekdays_and_states_are_no_series(read_text, cells):
+    assert not read_text("label,x\n" + lines(lambda i, a, b: f"{cells[i]},{a}")).warnings
+
+
+@pytest.mark.parametrize("data", [np.ones((8, 30, 12)), np.ones(900, complex)])
+def test_a_larger_array_that_is_left_out(saved, data):
+    hdf5 = writing.hdf5(lambda root: root.update(data=data, rt=X))
+    for path in (saved(writing.mat({"data": data, "rt": X}), "a"), saved(hdf5, "b")):
+        (warning,) = read(path).warnings
+        assert warning.startswith("'data'")
+        assert not read(path, columns=["rt"]).warnings
+    assert not read(saved(writing.mat({"data": data, "x": np.tile(X, 20)}))).warnings
+
+
+@pytest.mark.parametrize(
+    ("stated", "fs", "warning"),
+    [
+        ({"dt": 5, "dt_units": "ms"}, 200, ""),
+        ({"dt": 5, "time_unit": "µs"}, 200_000, ""),
+        ({"dt_ms": 5}, 200, ""),
+        ({"fs": 2, "fs_unit": "kHz"}, 2000, ""),
+        ({"dt": 5, "units": "ms"}, 0.2, "taken as seconds"),
+        ({"dt": 5, "dt_units": "ticks"}, None, "no known unit"),
+    ],
+)
+def test_the_unit_of_a_stated_rate(saved, stated, fs, warning):
+    hdf5 = writing.hdf5(lambda root: root.create_dataset("x", data=X).attrs.update(stated))
+    parquet = writing.table({"x": X}, {key: str(value) for key, value in stated.items()})
+    for data in (hdf5, writing.mat({"x": X, **stated}), parquet):
+        result = read(saved(data))
+        assert result.fs == fs
+        assert [warning in message for message in result.warnings] == [True] * bool(warning)
+
+
+def test_a_step_s_own_attribute_gives_its_unit(saved):
+    def fill(root):
+        root["x"] = X
+        root.create_dataset("dt", data=5).attrs["units"] = "ms"
+
+    assert read(saved(writing.hdf5(fill))).fs == 200
+
+
+def test_assumed_seconds_stand_beside_the_rate(saved):
+    path = saved(writing.mat({"x": X, "dt": 0.01}))
+    assert "100 Hz, seconds assumed" in succeed("info", path)
+    assert "5 Hz, from --fs" in succeed("info", path, "--fs", "5")
+
+
+@pytest.mark.parametrize("units", ["", "UnitName=\tuV\tmV\nTopValue=\t5\t5\n"])
+def test_keys_tell_names_and_units_from_other_settings(saved, units):
+    header = f"Interval=\t0.001 s\nChannelTitle=\tEEG\tEMG\nRange=\t10.000 V\t10.000 V\n{units}"
+    path = saved((header + lines(lambda i, a, b: f"{i / 1000}\t{a}\t{b}")).encode())
+    result, shown = read(path), succeed("info", path)
+    assert (result.channels, result.fs) == (["EEG", "EMG"], 1000)
+    assert_array_equal(result.samples, SIGNAL)
+    assert ("10.000 V" in shown, "uV" in shown) == (False, bool(units))
