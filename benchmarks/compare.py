@@ -3,7 +3,7 @@
     pip install -e ".[bench]"
     python benchmarks/compare.py [--quick] [--only PART] [--plot FILE]
 
-R's arima joins in if Rscript is on the path. A full run takes about three minutes.
+R's arima joins in if Rscript is on the path. A full run takes about twelve minutes.
 """
 
 import os

@@ -88,7 +88,13 @@ def _styles(contenders):
     for contender in contenders:
         methods.setdefault(contender.package, []).append(contender)
     return {
-        contender: {"color": f"C{i}", "marker": "osD^v"[j], "markersize": 8, "linestyle": "none"}
+        contender: {
+            "color": f"C{i}",
+            "fillstyle": "full" if i < 10 else "none",  # the colours repeat after ten
+            "marker": "osD^v"[j],
+            "markersize": 8,
+            "linestyle": "none",
+        }
         for i, group in enumerate(methods.values())
         for j, contender in enumerate(group)
     }
