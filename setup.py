@@ -10,6 +10,7 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 PACKAGE = Path("sigstab")
 CORE = PACKAGE / "_kernels" / "core"
@@ -53,6 +54,20 @@ class BuildKernels(build_ext):
         self.parallel = self.parallel or os.cpu_count()
 
     def build_extensions(self) -> None:
+        family = self.compiler_family()
+        for extension in self.extensions:
+            set_flags(extension, family)
+        # The headers keep a second core busy while Cython loads.
+        precompile = family == "gcc" and "ccache" not in self.compiler.compiler_so[0]
+        jobs = self.start_precompiling() if precompile else []
+        self.translate()
+        if any(job.wait() for job in jobs):
+            raise CompileError("Python.h could not be compiled; are Python's development files installed?")
+        # The slowest first, so that no core is left waiting at the end.
+        self.extensions.sort(key=lambda extension: -compile_cost(extension))
+        super().build_extensions()
+
+    def translate(self) -> None:
         """Cython runs here, not when this file loads, which pip has it do three times."""
         import numpy as np
         from Cython.Build import cythonize
@@ -64,18 +79,11 @@ class BuildKernels(build_ext):
             nthreads=self.parallel,
             quiet=True,
         )
-        family = self.compiler_family()
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources, extension.depends = translation.sources, list(translation.depends)
             if extension.name.endswith(".vector"):  # Cython does not see what a header includes
                 extension.depends += map(str, CORE.glob("*.h"))
             extension.include_dirs = [*translation.include_dirs, np.get_include()]
-            set_flags(extension, family)
-        if family == "gcc" and "ccache" not in self.compiler.compiler_so[0]:
-            self.precompile_header()
-        # The slowest first, so that no core is left waiting at the end.
-        self.extensions.sort(key=lambda extension: -compile_cost(extension))
-        super().build_extensions()
 
     def cython_sources(self, sources: list[str], extension: Extension) -> list[str]:
         return sources
@@ -87,18 +95,18 @@ class BuildKernels(build_ext):
         macros = subprocess.check_output([*self.compiler.compiler_so, "-dM", "-E", "-xc", os.devnull])
         return "clang" if b"__clang__" in macros else "gcc"
 
-    def precompile_header(self) -> None:
+    def start_precompiling(self) -> list[subprocess.Popen[bytes]]:
         """Reading Python.h takes a quarter of a kernel's time. gcc needs one copy for each set of flags."""
         headers: dict[tuple[str, ...], Path] = {}
-        includes = [f"-I{folder}" for folder in self.compiler.include_dirs]
+        command = [*self.compiler.compiler_so, *(f"-I{folder}" for folder in self.compiler.include_dirs)]
         self.mkpath(self.build_temp)
         for extension in self.extensions:
             flags = tuple(extension.extra_compile_args)
             if flags not in headers:
                 header = headers[flags] = Path(self.build_temp, f"python_{len(headers)}.h").resolve()
                 header.write_text("#define PY_SSIZE_T_CLEAN\n#include <Python.h>\n")
-                subprocess.run([*self.compiler.compiler_so, *includes, *flags, "-c", header], check=True)
             extension.extra_compile_args += ["-include", str(headers[flags])]
+        return [subprocess.Popen([*command, *flags, "-c", header]) for flags, header in headers.items()]
 
 
 def set_flags(extension: Extension, family: str) -> None:

@@ -1,9 +1,7 @@
 # Lets Ctrl-C through a long loop that has released the GIL.
 
-from cpython.exc cimport PyErr_CheckSignals
-
-
 cdef extern from "Python.h":
+    int PyErr_CheckSignals() except -1
     # Declared without `except`, so that what a handler raises stays pending.
     int run_signal_handlers "PyErr_CheckSignals"()
 
