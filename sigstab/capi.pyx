@@ -5,7 +5,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset, strcmp
 
 from sigstab._kernels.core.arena cimport ALIGNMENT, Arena, empty_arena, place, take
-from sigstab._kernels.core.sequences cimport all_finite, is_present, largest
+from sigstab._kernels.core.sequences cimport all_finite, any_missing, largest
 from sigstab._kernels.fit cimport settings as kernel
 from sigstab._kernels.model cimport analytic as phase, modes as modal, response
 from sigstab._kernels.model.forecast cimport Predictions
@@ -168,11 +168,7 @@ cdef int create(Stream** stream, const Options* options) noexcept nogil:
 
 
 cdef bint must_reject(const StreamHandle* handle, const double* block, Py_ssize_t rows) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(rows * handle.stream.channels if handle.reject_missing else 0):
-        if not is_present(block[i]):
-            return True
-    return False
+    return handle.reject_missing and any_missing(block, rows * handle.stream.channels)
 
 
 cdef streams.Block block_of(

@@ -15,7 +15,7 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.core.sequences cimport is_present
+from sigstab._kernels.core.sequences cimport any_missing
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.fit.estimator cimport Model
 from sigstab._kernels.stream.answers cimport Reader, reserve_reader
@@ -159,12 +159,7 @@ cdef class StreamCore:
 
     @cython.final
     cdef bint must_reject(self) noexcept:
-        cdef Py_ssize_t channel
-        if self.rejects_missing:
-            for channel in range(self.stream.channels):
-                if not is_present(self.sample[channel]):
-                    return True
-        return False
+        return self.rejects_missing and any_missing(self.sample, self.stream.channels)
 
     @cython.final
     cdef object push_with_checks(self, sample):

@@ -116,6 +116,14 @@ cdef inline bint is_present(double x) noexcept nogil:
     return x * x <= DBL_MAX
 
 
+cdef inline bint any_missing(const double* x, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        if not is_present(x[i]):
+            return True
+    return False
+
+
 cdef inline double next_scatter(uint32_t* state) noexcept nogil:
     """Pseudo-random numbers from -1 to 1, the same on every machine."""
     state[0] = 1664525 * state[0] + 1013904223
