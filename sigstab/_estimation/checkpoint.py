@@ -79,12 +79,7 @@ def _encode_fields(latest: Estimate) -> dict[str, bytes]:
 @contextmanager
 def reading(state: Any) -> Iterator[dict[str, Any]]:
     """Give the stream's arguments, and report whatever goes wrong with the state as damage."""
-    version = state.get("version") if isinstance(state, dict) else None
-    if type(version) is int and version > VERSION:
-        raise ValueError(
-            f"this stream was stored in format version {version}, which is newer than this sigstab "
-            f"reads ({VERSION}); upgrade sigstab"
-        )
+    version = stored_version(state, "stream", VERSION)
     try:
         if type(version) is not int or version < 1:
             raise ValueError("it has no known format version")
@@ -137,3 +132,14 @@ def _checksum(value: Any, crc: int = 0) -> int:
             crc = _checksum(value[key], _checksum(key, crc))
         return crc
     return zlib.crc32(value if isinstance(value, bytes) else repr(value).encode(), crc)
+
+
+def stored_version(state: object, kind: str, newest: int) -> object:
+    """What a pickled state gives as its version, unless that is past the newest that can be read."""
+    version = state.get("version") if isinstance(state, dict) else None
+    if type(version) is int and version > newest:
+        raise ValueError(
+            f"this {kind} was stored in format version {version}, which is newer than this sigstab "
+            f"reads ({newest}); upgrade sigstab"
+        )
+    return version

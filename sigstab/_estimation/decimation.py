@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_columns, as_integer, as_reals, as_signal, require_samples
-from sigstab._estimation.checkpoint import _checksum
+from sigstab._estimation.checkpoint import _checksum, stored_version
 from sigstab._estimation.decimation_core import DecimationCore
 from sigstab._limits import MAX_CHANNELS
 
@@ -157,12 +157,7 @@ class Decimator:
         return {**state, "attributes": added} if added else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        version = state.get("version") if isinstance(state, dict) else None
-        if type(version) is int and version > VERSION:
-            raise ValueError(
-                f"this decimator was stored in format version {version}, which is newer than this sigstab "
-                f"reads ({VERSION}); upgrade sigstab"
-            )
+        version = stored_version(state, "decimator", VERSION)
         try:
             if version != VERSION:
                 raise ValueError("it has no known format version")
