@@ -1,6 +1,9 @@
 """Stable ARMA models of every sliding window of a signal."""
 
-from sigstab import _built, _launch  # noqa: F401
+from sigstab import _launch  # noqa: F401
+from sigstab._system import built as _built  # noqa: F401
+
+# isort: split
 from sigstab._estimation.decimation import Decimator, decimate
 from sigstab._estimation.fit import fit
 from sigstab._estimation.selection import OrderSelection, select_order

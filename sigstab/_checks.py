@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._memory import container_limit, memory_held
+from sigstab._system.memory import container_limit, memory_held
 
 FloatArray: TypeAlias = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ from sigstab._checks import FloatArray
 from sigstab._cli.options import estimator_options
 from sigstab._cli.samples import Samples
 from sigstab._estimation.options import AR_ONLY
-from sigstab._messages import UserError, count
+from sigstab._system.messages import UserError, count
 
 USUAL_WINDOW = 512
 _MAX_ORDER = (10, 4)

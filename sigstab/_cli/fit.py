@@ -15,10 +15,10 @@ from sigstab._cli.samples import Samples
 from sigstab._cli.writers import json_object
 from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._limits import MAX_WINDOW
-from sigstab._messages import UserError, listing, printable, say
 from sigstab._model.display import status_names
 from sigstab._readers import open_recording
 from sigstab._readers.recording import Recording
+from sigstab._system.messages import UserError, listing, printable, say
 
 
 def run(arguments: Namespace) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from sigstab._cli.options import read_options
 from sigstab._cli.outputs import print_result
-from sigstab._messages import count, printable
 from sigstab._readers import open_recording
 from sigstab._readers.recording import Recording
+from sigstab._system.messages import count, printable
 
 
 class _Census:

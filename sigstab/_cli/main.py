@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from sigstab._cli.outputs import describe_failure
 from sigstab._cli.parser import parse
 from sigstab._launch import INTERRUPTED, stop_at_once
-from sigstab._messages import InputWarning, UserError, say
+from sigstab._system.messages import InputWarning, UserError, say
 
 MISTAKE = 2
 PIPE_CLOSED = 141  # as a shell reports a death by SIGPIPE

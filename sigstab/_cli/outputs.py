@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from itertools import combinations
 from typing import Any, BinaryIO, Self
 
-from sigstab._atomic import atomic_write
-from sigstab._messages import UserError
+from sigstab._system.atomic import atomic_write
+from sigstab._system.messages import UserError
 
 
 @contextmanager

@@ -12,10 +12,10 @@ from sigstab._cli.writers import WRITERS
 from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._estimation.options import METHODS
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError
 from sigstab._polynomial.rows import STABILIZERS
 from sigstab._readers import FORMATS
 from sigstab._readers.pcm import PCM_FORMATS
+from sigstab._system.messages import UserError
 
 _TRACK_EXAMPLES = """\
   sigstab track eeg.edf --plot eeg.png

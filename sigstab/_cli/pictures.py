@@ -12,8 +12,8 @@ from sigstab import Estimate, concatenate
 from sigstab._checks import FloatArray
 from sigstab._cli import values
 from sigstab._cli.samples import Samples
-from sigstab._messages import UserError, printable, quoted, require, warn
 from sigstab._readers.recording import Recording
+from sigstab._system.messages import UserError, printable, quoted, require, warn
 
 if TYPE_CHECKING:
     from matplotlib.collections import Collection

@@ -9,7 +9,7 @@ import numpy as np
 import sigstab
 from sigstab._cli.outputs import print_result
 from sigstab._cli.writers import json_object
-from sigstab._messages import UserError
+from sigstab._system.messages import UserError
 
 
 def run(arguments: Namespace) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 from sigstab import Decimator, Estimate
 from sigstab._checks import FloatArray
 from sigstab._estimation.decimation import MAX_FACTOR
-from sigstab._messages import UserError, count, quoted, warn
 from sigstab._model.arrays import read_only
 from sigstab._readers.recording import Recording
+from sigstab._system.messages import UserError, count, quoted, warn
 
 _FLAT_SHARE = 0.75  # of the decimated band, which the filter leaves as it was
 _ROUNDING = 1 + 1e-12

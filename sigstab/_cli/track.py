@@ -17,10 +17,10 @@ from sigstab._cli.progress import progress_bar
 from sigstab._cli.samples import Samples
 from sigstab._cli.table import tabulate
 from sigstab._cli.writers import NpzWriter, choose_writer
-from sigstab._messages import UserError, count, say
 from sigstab._model.display import HIGH_MISFIT
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import UserError, count, say
 
 _ROWS_AT_ONCE = 1024
 _NOTABLE_SHARE = 0.05  # of windows with a high misfit; chance gives a few even at the true order

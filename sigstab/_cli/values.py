@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from sigstab._cli.samples import Samples
-from sigstab._messages import UserError, quoted
 from sigstab._readers.text.cells import SPACES
+from sigstab._system.messages import UserError, quoted
 
 _SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 _DURATION = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) ?({'|'.join(_SECONDS)})")

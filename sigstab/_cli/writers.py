@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab import Estimate, concatenate
-from sigstab._atomic import named_descriptor
 from sigstab._cli.numerals import spell_rows
 from sigstab._cli.table import Table
-from sigstab._messages import UserError, quoted
 from sigstab._model.display import status_names
+from sigstab._system.atomic import named_descriptor
+from sigstab._system.messages import UserError, quoted
 
 _WORDS, _LISTS = ("channel", "status"), ("ar", "ma")
 _EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".npz": "npz"}

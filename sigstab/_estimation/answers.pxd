@@ -6,7 +6,7 @@ from libc.math cimport NAN, sqrt
 from sigstab._arrays cimport doubles, new_matrix, new_vector
 from sigstab._kernels.model.analytic cimport Band, Phasor, analytic, band_of
 from sigstab._kernels.model.forecast cimport Predictions
-from sigstab._kernels.model.state_filter cimport StateFilter, resume_filter, save_filter, saved_size
+from sigstab._kernels.model.kalman cimport Kalman, resume_filter, save_filter, saved_size
 from sigstab._kernels.stream.answers cimport Reader, channel_forecast, channel_phase, newest_ar, newest_ma
 from sigstab._kernels.stream.stream cimport Stream
 from sigstab._kernels.stream.whitener cimport Whitener, is_in_step, mark_in_step
@@ -63,7 +63,7 @@ cdef inline int resume_filters(Whitener* whitener, const Stream* stream, cnp.nda
     """If they do not fit the stream's models, the filters are left to be built from its samples."""
     cdef Py_ssize_t i, used = 0, size = cnp.PyArray_DIM(saved, 0)
     cdef const double* values = doubles(saved)
-    cdef StateFilter* f
+    cdef Kalman* f
     for i in range(stream.channels):
         f, whitener.scales[i] = whitener.filters + i, NAN
         if stream.latest.sigma2[i] > 0:

@@ -13,8 +13,8 @@ from sigstab._kernels.model cimport analytic as phase, forecast as future
 from sigstab._kernels.model.interpolation cimport (
     Interpolator, Stretch, interpolate_part, reserve_interpolator, use_predictor,
 )
-from sigstab._kernels.model.state_filter cimport (
-    Record, StateFilter, choose_basis, count_work, filter_record, reserve_filter, start_stationary,
+from sigstab._kernels.model.kalman cimport (
+    Record, Kalman, choose_basis, count_work, filter_record, reserve_filter, start_stationary,
 )
 
 cnp.import_array()
@@ -32,7 +32,7 @@ cdef struct Rows:
     Record first
     Py_ssize_t record_stride
     cnp.npy_bool* failed
-    StateFilter filter
+    Kalman filter
     future.Forecaster work
     long long spent
 

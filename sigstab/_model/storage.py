@@ -15,12 +15,12 @@ from typing import IO, Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
-from sigstab._atomic import atomic_write
 from sigstab._checks import require_memory
 from sigstab._limits import MAX_NA, MAX_NC, MAX_WINDOW
 from sigstab._model.arrays import read_only
 from sigstab._model.fields import Fields
 from sigstab._polynomial.counting import is_stable
+from sigstab._system.atomic import atomic_write
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 

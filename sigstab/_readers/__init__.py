@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sigstab._messages import UserError, warn
 from sigstab._readers.audio import read_audio
 from sigstab._readers.compression import unpack
 from sigstab._readers.detection import detect_format, find_partner, signed_format
@@ -13,6 +12,7 @@ from sigstab._readers.pcm import PCM_FORMATS, read_pcm
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source, open_source
 from sigstab._readers.text import read_text
+from sigstab._system.messages import UserError, warn
 
 _READERS = {"audio": read_audio, "npy": read_npy, "text": read_text}
 FORMATS = (*_READERS, *LIBRARIES, *PCM_FORMATS)

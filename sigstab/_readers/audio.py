@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from sigstab._checks import FloatArray
-from sigstab._messages import UserError, require, warn
 from sigstab._readers import wav
 from sigstab._readers.pcm import decode_frames, warn_cut_short
 from sigstab._readers.recording import BLOCK_VALUES, ReadOptions, Recording, numbered_recording
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError, require, warn
 
 AUDIO_MARKS = (*wav.WAV_MARKS, b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b".snd", b"ID3")
 AUDIO_SUFFIXES = (".aif", ".aiff", ".au", ".caf", ".flac", ".mp3", ".ogg", ".opus", ".sph", ".w64", ".wav")

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from sigstab._messages import UserError
 from sigstab._readers.damage import check_expansion, cut_short, damaged
 from sigstab._readers.source import CHUNK_BYTES, Source
+from sigstab._system.messages import UserError
 
 SUFFIXES = (".gz", ".bz2", ".xz")
 _MARKS = {

@@ -1,6 +1,6 @@
 """What is refused in any format: files that are damaged, cut short, or far larger inside than out."""
 
-from sigstab._messages import UserError, warn
+from sigstab._system.messages import UserError, warn
 
 ALLOWANCE = 128 << 20
 MOST_EXPANSION = 200

@@ -3,11 +3,11 @@
 import os
 import re
 
-from sigstab._messages import UserError
 from sigstab._readers import compression
 from sigstab._readers.audio import AUDIO_MARKS, AUDIO_SUFFIXES
 from sigstab._readers.npy import NPY_MARK
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError
 
 _HEAD = 1024
 _CONTROL = re.compile(rb"[\x00-\x08]")

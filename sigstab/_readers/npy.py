@@ -8,10 +8,10 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from sigstab._checks import FloatArray, as_reals
-from sigstab._messages import UserError, warn
 from sigstab._readers.pcm import first_bytes, whole_frames
 from sigstab._readers.recording import BLOCK_VALUES, ReadOptions, Recording, numbered_recording
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError, warn
 
 NPY_MARK = b"\x93NUM"
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sigstab._checks import FloatArray, as_reals
-from sigstab._messages import count, warn
 from sigstab._readers.recording import ReadOptions, Recording, numbered_recording
 from sigstab._readers.source import Source
+from sigstab._system.messages import count, warn
 
 
 class SampleFormat(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sigstab._checks import FloatArray
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, listing, quoted
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError, listing, quoted
 
 BLOCK_VALUES = 1 << 16
 _DAY, _YEAR = 86_400.0, 365.2425 * 86_400

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import PurePath
 from typing import cast
 
-from sigstab._messages import UserError
+from sigstab._system.messages import UserError
 
 CHUNK_BYTES = 1 << 17
 

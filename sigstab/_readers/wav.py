@@ -5,9 +5,9 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sigstab._messages import warn
 from sigstab._readers.pcm import SampleFormat, first_bytes
 from sigstab._readers.source import Source
+from sigstab._system.messages import warn
 
 WAV_MARKS = (b"RIFF", b"RIFX", b"RF64")
 

@@ -14,9 +14,9 @@ from scipy.io import wavfile
 from reference.reading import read, read_piped
 from reference.running import run
 from reference.signals import SPEECH, speech
-from sigstab._messages import UserError
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import UserError
 
 # Multiples of 1/128, which every depth holds exactly
 STEREO = np.random.default_rng(0).integers(-128, 128, (300, 2)) / 128

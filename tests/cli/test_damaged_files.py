@@ -18,10 +18,10 @@ from reference import writing
 from reference.reading import Pipe, read, read_piped
 from reference.running import refusal, run
 from reference.signals import SPEECH, speech
-from sigstab._messages import UserError
 from sigstab._readers import damage, open_recording
 from sigstab._readers.formats import isolation
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import UserError
 
 EXAMPLES = writing.examples()
 COMPRESSORS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lambda data: lzma.compress(data, preset=0)}

@@ -15,10 +15,10 @@ from reference import writing
 from reference.reading import Pipe, read, read_piped
 from reference.running import refusal, succeed
 from reference.writing import COUNTS, FS, NAMES
-from sigstab._messages import UserError
 from sigstab._readers import open_recording
 from sigstab._readers.formats import signals
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import UserError
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
 

@@ -10,7 +10,7 @@ from reference import writing
 from reference.reading import read
 from reference.running import succeed
 from reference.tables import SIGNAL, level, lines, stamps, with_times
-from sigstab._messages import UserError
+from sigstab._system.messages import UserError
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
 

@@ -8,9 +8,9 @@ from numpy.testing import assert_equal
 
 from reference.reading import read_piped
 from reference.tables import INSTRUMENTS, SAME_TABLE, stamps, with_times
-from sigstab._messages import UserError
 from sigstab._readers.text import timeline
 from sigstab._readers.text.rows import RowParser
+from sigstab._system.messages import UserError
 
 
 def mutate(rng, data):

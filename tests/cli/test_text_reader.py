@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 from reference.reading import read, read_piped
 from reference.signals import DATA, series
 from reference.tables import CLEAN, SAME_TABLE, VALUES
-from sigstab._messages import UserError
+from sigstab._system.messages import UserError
 
 NAN = np.nan
 

@@ -11,11 +11,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from reference.reading import Pipe, read, read_piped
 from reference.running import succeed, table
 from reference.tables import level, stamps, with_times
-from sigstab._messages import UserError
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
 from sigstab._readers.text import sampling
 from sigstab._readers.text.stamps import StampReader, encode
+from sigstab._system.messages import UserError
 
 
 def levels(count, lost=()):

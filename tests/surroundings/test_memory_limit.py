@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sigstab
-from sigstab import _memory
+from sigstab._system import memory
 
 MIB = 1 << 20
 
@@ -12,8 +12,8 @@ MIB = 1 << 20
 @pytest.fixture
 def system(tmp_path, monkeypatch):
     """Writes stand-ins for the files in which Linux describes a process and its control groups."""
-    monkeypatch.setattr(_memory, "_PROCESS", str(tmp_path))
-    monkeypatch.setattr(_memory, "_GROUPS", str(tmp_path / "groups"))
+    monkeypatch.setattr(memory, "_PROCESS", str(tmp_path))
+    monkeypatch.setattr(memory, "_GROUPS", str(tmp_path / "groups"))
 
     def write(files):
         for name, text in files.items():
@@ -36,7 +36,7 @@ def system(tmp_path, monkeypatch):
 )
 def test_the_least_limit_above_the_process_counts(system, files, limit):
     system(files)
-    assert _memory.container_limit() == limit
+    assert memory.container_limit() == limit
 
 
 def test_what_the_container_cannot_hold_is_refused(system):

@@ -1,5 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.model.predictor cimport Predictor
+from sigstab._kernels.model.direct_kalman cimport DirectKalman
 from sigstab._kernels.window.window cimport Window
 
 
@@ -16,7 +16,7 @@ cdef struct Likelihood:
     double gain  # from the standardised errors to the residuals
 
     double* centred
-    Predictor predictor
+    DirectKalman predictor
 
 
 cdef void reserve_likelihood(

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, exp, log
 
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.vector cimport copy, vec
-from sigstab._kernels.model.predictor cimport observe, reserve_predictor, skip, start_predictor
+from sigstab._kernels.model.direct_kalman cimport observe, reserve_direct, skip, start_direct
 from sigstab._kernels.window.window cimport abandoned
 
 # The doubt about the filter's state that may be dropped, for the likelihood and for its slope
@@ -31,7 +31,7 @@ cdef void reserve_likelihood(
     likelihood.ar = take(arena, na + 1)
     likelihood.ma = take(arena, nc + 1)
     likelihood.centred = take(arena, length)
-    reserve_predictor(&likelihood.predictor, arena, na, nc)
+    reserve_direct(&likelihood.predictor, arena, na, nc)
 
 
 cdef inline double mean_of(const Likelihood* likelihood, const double* point) noexcept nogil:
@@ -43,7 +43,7 @@ cdef bint start_at(Likelihood* likelihood, const double* point, double negligibl
     copy(likelihood.ar + 1, point, likelihood.na)
     copy(likelihood.ma + 1, point + likelihood.na, likelihood.nc)
     likelihood.predictor.negligible = negligible
-    return start_predictor(&likelihood.predictor, likelihood.ar, likelihood.ma)
+    return start_direct(&likelihood.predictor, likelihood.ar, likelihood.ma)
 
 
 cdef inline void predict_stretch(

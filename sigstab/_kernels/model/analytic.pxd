@@ -1,5 +1,5 @@
 from sigstab._kernels.model.forecast cimport Forecaster
-from sigstab._kernels.model.state_filter cimport Record, StateFilter
+from sigstab._kernels.model.kalman cimport Record, Kalman
 
 
 cdef enum:
@@ -28,7 +28,7 @@ cdef void design_band(double* weights, double low, double high, double* work) no
 cdef int analytic(
     Phasor* out,
     Forecaster* work,
-    StateFilter* f,
+    Kalman* f,
     const double* ar,
     const double* ma,
     double sigma2,

@@ -18,9 +18,9 @@ from libc.math cimport M_PI, NAN, atan2, copysign, hypot, sqrt, tan
 
 from sigstab._kernels.core.vector cimport clear, vec
 from sigstab._kernels.model.forecast cimport Forecaster, catch_up, dot, variance_along
-from sigstab._kernels.model.state_filter cimport (
+from sigstab._kernels.model.kalman cimport (
     Record,
-    StateFilter,
+    Kalman,
     centre_run,
     count_work,
     next_covariances,
@@ -92,7 +92,7 @@ cdef void resonate(
 cdef int analytic(
     Phasor* out,
     Forecaster* work,
-    StateFilter* f,
+    Kalman* f,
     const double* ar,
     const double* ma,
     double sigma2,
@@ -138,7 +138,7 @@ cdef Py_ssize_t add_until_gap(
 
 
 cdef int add_through_gaps(
-    Sum* z, Forecaster* work, StateFilter* f, Record record, const Band* band, Py_ssize_t first,
+    Sum* z, Forecaster* work, Kalman* f, Record record, const Band* band, Py_ssize_t first,
     Py_ssize_t gap,
 ) except -1 nogil:
     cdef Py_ssize_t t, i, j, size = f.predictor.size
@@ -169,7 +169,7 @@ cdef int add_through_gaps(
 
 
 cdef void add_forecast(
-    Sum* z, Forecaster* work, const StateFilter* f, const Band* band, Py_ssize_t next_weight
+    Sum* z, Forecaster* work, const Kalman* f, const Band* band, Py_ssize_t next_weight
 ) noexcept nogil:
     """next_weight is the index of the next sample's weight, which is negative if it has none."""
     cdef Py_ssize_t k, size = f.predictor.size
@@ -188,7 +188,7 @@ cdef void add_forecast(
 
 
 cdef double variance_across(
-    const Sum* z, Forecaster* work, const StateFilter* f, const Band* band, Py_ssize_t next_weight
+    const Sum* z, Forecaster* work, const Kalman* f, const Band* band, Py_ssize_t next_weight
 ) noexcept nogil:
     """Of the part of z at right angles to its mean, for unit noise."""
     cdef Py_ssize_t i, j, k, size = f.predictor.size

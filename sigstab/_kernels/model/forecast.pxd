@@ -1,6 +1,6 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.model.predictor cimport Predictor
-from sigstab._kernels.model.state_filter cimport Record, StateFilter
+from sigstab._kernels.model.direct_kalman cimport DirectKalman
+from sigstab._kernels.model.kalman cimport Record, Kalman
 
 
 # Scratch for any number of filters of one order.
@@ -23,12 +23,12 @@ cdef struct Predictions:
 cdef void reserve_forecaster(Forecaster* work, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
 # Bring a filter to the end of a record, with a basis chosen for the horizon. Returns 0 if ar is not stable.
 cdef int catch_up(
-    Forecaster* work, StateFilter* f, const double* ar, const double* ma, Record record, Py_ssize_t horizon
+    Forecaster* work, Kalman* f, const double* ar, const double* ma, Record record, Py_ssize_t horizon
 ) except -1 nogil
 # Returns 0 if ar is not stable.
 cdef int predict_next(
     Forecaster* work,
-    StateFilter* f,
+    Kalman* f,
     const double* ar,
     const double* ma,
     double sigma2,
@@ -46,7 +46,7 @@ cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept 
     return total
 
 
-cdef inline double variance_along(const Predictor* p, const double* taps) noexcept nogil:
+cdef inline double variance_along(const DirectKalman* p, const double* taps) noexcept nogil:
     """Of taps . x, which is |S' taps|^2."""
     cdef double entry, total = 0
     cdef Py_ssize_t i, j

@@ -13,10 +13,10 @@ from libc.math cimport sqrt
 
 from sigstab._kernels.core.arena cimport Arena, take
 from sigstab._kernels.core.vector cimport clear, copy, vec
-from sigstab._kernels.model.predictor cimport Predictor, observe, observe_steadily, row_of
-from sigstab._kernels.model.state_filter cimport (
+from sigstab._kernels.model.direct_kalman cimport DirectKalman, observe, observe_steadily, row_of
+from sigstab._kernels.model.kalman cimport (
     Record,
-    StateFilter,
+    Kalman,
     centre_run,
     choose_basis,
     count_work,
@@ -44,7 +44,7 @@ cdef void reserve_forecaster(Forecaster* work, Arena* arena, Py_ssize_t na, Py_s
 
 
 cdef int catch_up(
-    Forecaster* work, StateFilter* f, const double* ar, const double* ma, Record record, Py_ssize_t horizon
+    Forecaster* work, Kalman* f, const double* ar, const double* ma, Record record, Py_ssize_t horizon
 ) except -1 nogil:
     cdef Py_ssize_t start, length = FIRST_TRY
     choose_basis(f, ma, horizon)
@@ -75,9 +75,9 @@ cdef Py_ssize_t last_run(Record record, Py_ssize_t length) noexcept nogil:
     return -1
 
 
-cdef int take_from(Forecaster* work, StateFilter* f, Record record, Py_ssize_t t) except -1 nogil:
+cdef int take_from(Forecaster* work, Kalman* f, Record record, Py_ssize_t t) except -1 nogil:
     """Returns whether S died away at any point."""
-    cdef Predictor* p = &f.predictor
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t count
     cdef bint died = False
     while t < record.length:
@@ -97,7 +97,7 @@ cdef int take_from(Forecaster* work, StateFilter* f, Record record, Py_ssize_t t
     return died
 
 
-cdef void leap(Predictor* p, double* columns, const double* y, Py_ssize_t n) noexcept nogil:
+cdef void leap(DirectKalman* p, double* columns, const double* y, Py_ssize_t n) noexcept nogil:
     """Each column, and after them e, has the entries of I before its n samples."""
     cdef Py_ssize_t i, j, nc = p.nc, count = p.columns, height = count + n
     cdef double* shocks = columns + count * height
@@ -134,14 +134,14 @@ cdef void leap(Predictor* p, double* columns, const double* y, Py_ssize_t n) noe
 
 cdef int predict_next(
     Forecaster* work,
-    StateFilter* f,
+    Kalman* f,
     const double* ar,
     const double* ma,
     double sigma2,
     Record record,
     Predictions out,
 ) except -1 nogil:
-    cdef const Predictor* p = &f.predictor
+    cdef const DirectKalman* p = &f.predictor
     cdef double* taps = work.vectors  # h'F^(k-1)
     cdef double response, from_shocks = 1, sigma = sqrt(sigma2)
     cdef Py_ssize_t k

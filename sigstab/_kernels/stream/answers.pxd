@@ -5,12 +5,12 @@ from libc.math cimport INFINITY, NAN
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.model.analytic cimport Band, Phasor, analytic
 from sigstab._kernels.model.forecast cimport Forecaster, Predictions, predict_next, reserve_forecaster
-from sigstab._kernels.model.state_filter cimport Record, StateFilter, reserve_filter
+from sigstab._kernels.model.kalman cimport Record, Kalman, reserve_filter
 from sigstab._kernels.stream.stream cimport Stream, newest_samples
 
 
 cdef struct Reader:
-    StateFilter filter
+    Kalman filter
     Forecaster work
 
 

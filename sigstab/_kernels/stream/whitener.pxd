@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 from sigstab._kernels.core.arena cimport Arena, take, take_bytes
 from sigstab._kernels.model.forecast cimport Forecaster, catch_up, reserve_forecaster
-from sigstab._kernels.model.state_filter cimport Record, StateFilter, filter_record, part_of, reserve_filter
+from sigstab._kernels.model.kalman cimport Record, Kalman, filter_record, part_of, reserve_filter
 from sigstab._kernels.stream.answers cimport newest_ar, newest_ma, newest_window
 from sigstab._kernels.stream.stream cimport Block, Stream, feed
 
@@ -18,7 +18,7 @@ cdef enum:
 
 
 cdef struct Whitener:
-    StateFilter* filters  # one a channel
+    Kalman* filters  # one a channel
     double* scales  # 1 / sigma, or NaN for a channel without a filter
     double* errors
     Forecaster work
@@ -30,8 +30,8 @@ cdef struct Whitener:
 
 cdef inline void reserve_whitener(Whitener* w, Arena* arena, const Stream* stream) noexcept nogil:
     cdef Py_ssize_t channel, na = stream.estimator.settings.na, nc = stream.estimator.settings.nc
-    cdef StateFilter measured
-    w.filters = <StateFilter*>take_bytes(arena, stream.channels * sizeof(StateFilter))
+    cdef Kalman measured
+    w.filters = <Kalman*>take_bytes(arena, stream.channels * sizeof(Kalman))
     for channel in range(stream.channels):
         reserve_filter(w.filters + channel if w.filters != NULL else &measured, arena, na, nc)
     w.scales = take(arena, stream.channels)
@@ -51,7 +51,7 @@ cdef inline void mark_in_step(Whitener* w, const Stream* stream) noexcept nogil:
 cdef inline int bring_in_step(Whitener* w, const Stream* stream, Py_ssize_t channel) except -1 nogil:
     cdef Record window = newest_window(stream, channel)
     cdef Py_ssize_t t, stop, fitted = max(stream.window - (stream.seen - stream.latest.end[channel]), 0)
-    cdef StateFilter* f = w.filters + channel
+    cdef Kalman* f = w.filters + channel
     cdef const double* ar = newest_ar(stream, channel)
     cdef const double* ma = newest_ma(stream, channel)
     cdef double sigma2 = stream.latest.sigma2[channel]

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sigstab._messages import UserError, not_installed
 from sigstab._readers.compression import unpack
 from sigstab._readers.detection import find_partner
 from sigstab._readers.formats.signals import Contents, StoredFile
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source, open_source
+from sigstab._system.messages import UserError, not_installed
 
 
 class Library(NamedTuple):

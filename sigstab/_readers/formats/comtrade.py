@@ -9,10 +9,10 @@ import comtrade
 import numpy as np
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError
 from sigstab._readers.damage import check_expansion, cut_short
 from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import UserError
 
 _SECTION = re.compile(rb"(?i)--- file type: (\w+)[^\n]*\n")
 

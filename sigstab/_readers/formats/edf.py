@@ -9,11 +9,11 @@ import edfio
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import UserError, count, quoted, warn
 from sigstab._readers.damage import check_expansion, cut_short, damaged
 from sigstab._readers.formats.signals import Signal, as_rate, choose, rows_at_once
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError, count, quoted, warn
 
 _TITLE = "EDF or BDF"
 _ONSET = re.compile(rb"[+-]\d+\.?\d*(?=\x14\x14)")

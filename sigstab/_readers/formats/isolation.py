@@ -16,10 +16,10 @@ from contextlib import contextmanager, suppress
 from itertools import accumulate
 from typing import IO, Any
 
-from sigstab._messages import InputWarning, UserError, warn
 from sigstab._readers.damage import check_expansion, damaged
 from sigstab._readers.formats.signals import StoredFile
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import InputWarning, UserError, warn
 
 
 def memory_limit(file: StoredFile) -> int:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages, sourceid2nslc
 
-from sigstab._messages import count, quoted, warn
 from sigstab._readers.damage import check_expansion, cut_short
 from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import count, quoted, warn
 
 # The start is in nanoseconds, and the offset and size are in bytes.
 _RECORD = np.dtype([(name, np.int64) for name in ("start", "samples", "offset", "size")])

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, listing, warn
 from sigstab._readers.recording import BLOCK_VALUES, NOT_CHOSEN, LeftOut, ReadOptions, find_columns, fold
+from sigstab._system.messages import UserError, listing, warn
 
 
 class StoredFile(NamedTuple):

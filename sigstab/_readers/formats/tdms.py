@@ -7,10 +7,10 @@ from typing import Any
 
 from nptdms import TdmsFile
 
-from sigstab._messages import warn
 from sigstab._readers.damage import check_expansion, cut_short
 from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step, share_rates
 from sigstab._readers.recording import ReadOptions
+from sigstab._system.messages import warn
 
 
 def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:

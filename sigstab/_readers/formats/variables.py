@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, listing, quoted, warn
 from sigstab._readers.damage import check_expansion
 from sigstab._readers.formats.signals import (
     Contents,
@@ -22,6 +21,7 @@ from sigstab._readers.formats.signals import (
 )
 from sigstab._readers.recording import LeftOut, ReadOptions
 from sigstab._readers.text.words import SECONDS_IN
+from sigstab._system.messages import UserError, listing, quoted, warn
 
 # Names are compared in lower case, without spaces or punctuation.
 _RATE = re.compile(r"(?:fs|sr|srate|sfreq|fsample|rate|sampl(?:e|ing)(?:rate|freq|frequency))")

@@ -13,7 +13,6 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError, quoted, warn
 from sigstab._readers.recording import ReadOptions, Recording, find_columns
 from sigstab._readers.source import Source
 from sigstab._readers.text import shapes, wrapping
@@ -27,6 +26,7 @@ from sigstab._readers.text.sampling import read_table
 from sigstab._readers.text.stamps import period_of
 from sigstab._readers.text.statements import find_rates
 from sigstab._readers.text.table import Column, Kind, Table, labels_of
+from sigstab._system.messages import UserError, quoted, warn
 
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 1 << 21

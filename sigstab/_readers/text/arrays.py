@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
 from sigstab._limits import MAX_CHANNELS
-from sigstab._messages import UserError
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source
 from sigstab._readers.text import stamps
 from sigstab._readers.text.header import make_column
 from sigstab._readers.text.sampling import read_table
 from sigstab._readers.text.table import Block, Column, Kind, Table, count_cycle
+from sigstab._system.messages import UserError
 
 Arrays = Sequence[NDArray[Any]]
 Converter = Callable[[NDArray[Any]], FloatArray | float]

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sigstab._messages import UserError, quoted
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.stamps import is_stamp
 from sigstab._readers.text.table import Kind
+from sigstab._system.messages import UserError, quoted
 
 SPACES = " "  # the delimiter that stands for any run of spaces and tabs
 UNDIVIDED = ""  # the delimiter of a one-column file

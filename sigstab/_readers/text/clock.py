@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import quoted
 from sigstab._readers.text.roles import Axis
 from sigstab._readers.text.spacing import Spacing, find_spacing, simplest_rate
 from sigstab._readers.text.stamps import DAY
 from sigstab._readers.text.table import StatedRate
+from sigstab._system.messages import quoted
 
 _MONTH = 365.2425 * DAY / 12
 AGREEMENT = 0.01  # between two rates that count as one

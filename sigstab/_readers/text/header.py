@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sigstab._messages import UserError, count, printable, quoted, warn
 from sigstab._readers.text.cells import SPACES, decimal_marks, filled, split, uncomment
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import COUNT_AND_STEP, states_a_rate
 from sigstab._readers.text.table import Column, Kind, count_cycle
 from sigstab._readers.text.words import is_time_name
+from sigstab._system.messages import UserError, count, printable, quoted, warn
 
 _MOST_ROWS = 4
 _UNIT = re.compile(

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sigstab._messages import UserError, warn
 from sigstab._readers.text.cells import CellReader, Row, filled, split, uncomment
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import states_a_rate
 from sigstab._readers.text.table import Kind
+from sigstab._system.messages import UserError, warn
 
 _CELLS_TRIED = 4000
 _VALUES = (Kind.NUMBER, Kind.TIME)

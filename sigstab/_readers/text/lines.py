@@ -6,8 +6,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from sigstab._messages import UserError, warn
 from sigstab._readers.source import Source
+from sigstab._system.messages import UserError, warn
 
 LONGEST_LINE = 1 << 20
 _LONGEST_QUOTE = 100  # lines

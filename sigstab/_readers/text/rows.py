@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sigstab._messages import UserError, count, warn
 from sigstab._readers.text import stamps
 from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.text.table import Block, Column, Fault, Kind
+from sigstab._system.messages import UserError, count, warn
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _UNSWAP_MARKS = bytes.maketrans(b",.", b".,")

@@ -10,7 +10,6 @@ from operator import itemgetter
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import UserError, listing, quoted, warn
 from sigstab._readers.formats.signals import Signal, choose
 from sigstab._readers.recording import NOT_CHOSEN, LeftOut, ReadOptions, Recording, find_columns, fold
 from sigstab._readers.source import Source
@@ -30,6 +29,7 @@ from sigstab._readers.text.sentinels import blank_missing, watch_for_sentinels
 from sigstab._readers.text.stamps import is_stamp
 from sigstab._readers.text.table import Block, Column, Kind, Table, are_whole, count_cycle, labels_of
 from sigstab._readers.text.timeline import SAMPLES, TIME, Timeline, reverse
+from sigstab._system.messages import UserError, listing, quoted, warn
 
 # The rate is taken from this many rows, and rows are sorted among as many; from fewer in a wide table.
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 19

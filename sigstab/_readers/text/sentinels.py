@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import quoted, warn
 from sigstab._readers.text.cells import CellReader, decimal_marks
+from sigstab._system.messages import quoted, warn
 
 _LEAST_ROWS = 256  # that are judged together, unless they are the last
 _MOST_WARNINGS = 5

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from sigstab._messages import UserError, listing, quoted
 from sigstab._readers.text.cells import CellReader, content_of, decimal_marks, filled, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.text.table import Kind
+from sigstab._system.messages import UserError, listing, quoted
 
 _LINES_TRIED = 40
 _LABELLED = re.compile(

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import count, quoted, warn
 from sigstab._readers.recording import BLOCK_VALUES
 from sigstab._readers.text.clock import unwrap
 from sigstab._readers.text.roles import Axis
 from sigstab._readers.text.spacing import Spacing, count_missing
+from sigstab._system.messages import count, quoted, warn
 
 LINE, TIME, COUNT, SAMPLES = range(4)
 # Gaps are filled up to this many, and so many more for each row read.

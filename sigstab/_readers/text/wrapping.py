@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._messages import count, warn
 from sigstab._readers.recording import ReadOptions
 from sigstab._readers.text.cells import SPACES, CellReader, content_of, filled, split
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.text.table import Block, Kind
+from sigstab._system.messages import count, warn
 
 _CELLS_TRIED = 8000
 _LEAST_ROWS = 1000  # with fewer, some number in the header may match by chance

@@ -5,6 +5,6 @@ from pathlib import Path
 
 if find_spec("sigstab._kernels.core.vector") is None:
     raise ImportError(
-        f"sigstab is being imported from the checkout {Path(__file__).parents[1]}, whose kernels are not "
+        f"sigstab is being imported from the checkout {Path(__file__).parents[2]}, whose kernels are not "
         'built for this Python. Build them there with: python -m pip install -e "."'
     )

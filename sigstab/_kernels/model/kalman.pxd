@@ -2,11 +2,11 @@ from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport short_dot
 from sigstab._kernels.model.ladder cimport Ladder, advance, pull_back
-from sigstab._kernels.model.predictor cimport Predictor
+from sigstab._kernels.model.direct_kalman cimport DirectKalman
 
 
-cdef struct StateFilter:
-    Predictor predictor  # holds x and S in either basis
+cdef struct Kalman:
+    DirectKalman predictor  # holds x and S in either basis
     bint in_ladder
     Py_ssize_t memory  # samples after which 1 / C has forgotten its start, or more than the horizon
     double* output  # h
@@ -24,32 +24,32 @@ cdef struct Record:
     double mean
 
 
-cdef void reserve_filter(StateFilter* f, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
+cdef void reserve_filter(Kalman* f, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
 # Sets in_ladder and memory, for records of up to `horizon` samples. One of the two starts follows.
-cdef void choose_basis(StateFilter* f, const double* ma, Py_ssize_t horizon) noexcept nogil
+cdef void choose_basis(Kalman* f, const double* ma, Py_ssize_t horizon) noexcept nogil
 # False if ar is not stable.
-cdef bint start_stationary(StateFilter* f, const double* ar, const double* ma) noexcept nogil
+cdef bint start_stationary(Kalman* f, const double* ar, const double* ma) noexcept nogil
 # In direct form, as if all earlier samples were known to be 0.
-cdef void start_at_rest(StateFilter* f, const double* ar, const double* ma) noexcept nogil
+cdef void start_at_rest(Kalman* f, const double* ar, const double* ma) noexcept nogil
 # As the predictor's observe, but cutting the samples differently changes no bit.
 cdef void observe_evenly(
-    StateFilter* f, double* errors, double* scales, const double* y, Py_ssize_t n
+    Kalman* f, double* errors, double* scales, const double* y, Py_ssize_t n
 ) noexcept nogil
-cdef void pass_missing(StateFilter* f) noexcept nogil
+cdef void pass_missing(Kalman* f) noexcept nogil
 # The variance f of the next sample; gain, of size + 1 entries, gets its covariance with the state after it.
-cdef double next_covariances(StateFilter* f, double* gain) noexcept nogil
+cdef double next_covariances(Kalman* f, double* gain) noexcept nogil
 # errors gets v / sqrt(f), and scales, unless NULL, sqrt(f); both are NaN at missing samples. It is
 # faster if not `evenly`. Ctrl-C gets through unless spent is NULL.
 cdef int filter_record(
-    StateFilter* f, double* errors, double* scales, Record record, bint evenly, long long* spent
+    Kalman* f, double* errors, double* scales, Record record, bint evenly, long long* spent
 ) except -1 nogil
 # x and S as plain numbers: the basis, the rows and columns of S, then x, then S by rows.
-cdef void save_filter(const StateFilter* f, double* out) noexcept nogil
+cdef void save_filter(const Kalman* f, double* out) noexcept nogil
 # False if the first of so many numbers are no saved filter of this model's size.
 cdef bint resume_filter(
-    StateFilter* f, const double* ar, const double* ma, const double* saved, Py_ssize_t count
+    Kalman* f, const double* ar, const double* ma, const double* saved, Py_ssize_t count
 ) noexcept nogil
-cdef int count_work(const StateFilter* f, Py_ssize_t samples, long long* spent) except -1 nogil
+cdef int count_work(const Kalman* f, Py_ssize_t samples, long long* spent) except -1 nogil
 
 
 cdef inline double sample_of(const Record* record, Py_ssize_t t) noexcept nogil:
@@ -74,16 +74,16 @@ cdef inline Py_ssize_t centre_run(double* y, Record record, Py_ssize_t start, Py
     return count
 
 
-cdef inline Py_ssize_t saved_size(const StateFilter* f) noexcept nogil:
+cdef inline Py_ssize_t saved_size(const Kalman* f) noexcept nogil:
     return 3 + f.predictor.size + f.predictor.rows * f.predictor.columns
 
 
-cdef inline double output_of(const StateFilter* f, const double* state) noexcept nogil:
+cdef inline double output_of(const Kalman* f, const double* state) noexcept nogil:
     """h . state"""
     return short_dot(f.output, state, f.predictor.size) if f.in_ladder else state[0]
 
 
-cdef inline void step_forward(const StateFilter* f, double* state, double shock) noexcept nogil:
+cdef inline void step_forward(const Kalman* f, double* state, double shock) noexcept nogil:
     """state <- F state + b shock; it has size + 1 entries."""
     cdef const double* ar = f.predictor.ar
     cdef Py_ssize_t i, size = f.predictor.size
@@ -101,7 +101,7 @@ cdef inline void step_forward(const StateFilter* f, double* state, double shock)
         state[i] += f.input[i] * shock
 
 
-cdef inline double step_back(const StateFilter* f, double* taps, double weight) noexcept nogil:
+cdef inline double step_back(const Kalman* f, double* taps, double weight) noexcept nogil:
     """taps <- F' taps + h weight; it has size + 1 entries, and the last is 0.
 
     Returns weight + b . taps, of the taps before the step: what the shock at this sample adds.

@@ -1,6 +1,6 @@
-"""The exact predictor, in a basis that keeps its digits.
+"""The Kalman filter over a record, in a basis that keeps its digits.
 
-In any basis the model is  y = h.x + e,  x <- F x + b e.  The predictor's direct form is the fastest,
+In any basis the model is  y = h.x + e,  x <- F x + b e.  The direct form (direct_kalman.pyx) is the fastest,
 but its rounding passes through 1 / C, which amplifies it by 10^10 if zeros cluster, as those of an
 oversampled signal do. Such a model is run in the ladder's basis, where F is a chain of rotations and
 the stationary state is white. With covariance S S', p = S'h, f = 1 + p.p and v = y - h.x, a step is
@@ -19,8 +19,8 @@ from sigstab._kernels.core.interrupt cimport allow_interrupt
 from sigstab._kernels.core.sequences cimport convolve, largest
 from sigstab._kernels.core.vector cimport clear, copy, short_dot, vec
 from sigstab._kernels.model.ladder cimport pull_back, to_ladder
-from sigstab._kernels.model.predictor cimport (
-    Predictor, compress, load_model, observe, observe_each, reserve_predictor, row_of, skip, start_predictor,
+from sigstab._kernels.model.direct_kalman cimport (
+    DirectKalman, compress, load_model, observe, observe_each, reserve_direct, row_of, skip, start_direct,
 )
 
 cdef double LARGEST_GROWTH = 100
@@ -30,15 +30,15 @@ cdef enum:
     RUN = 1024  # samples centred at a time
 
 
-cdef void reserve_filter(StateFilter* f, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
-    reserve_predictor(&f.predictor, arena, na, nc)
+cdef void reserve_filter(Kalman* f, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
+    reserve_direct(&f.predictor, arena, na, nc)
     f.output = take(arena, f.predictor.size + 1)
     f.input = take(arena, f.predictor.size + 1)
     f.along = take(arena, f.predictor.stride)
     f.work = take(arena, f.predictor.stride)
 
 
-cdef void choose_basis(StateFilter* f, const double* ma, Py_ssize_t horizon) noexcept nogil:
+cdef void choose_basis(Kalman* f, const double* ma, Py_ssize_t horizon) noexcept nogil:
     cdef Py_ssize_t nc = f.predictor.nc, m = nc
     cdef double* power = f.along  # z^m mod C, up to its sign
     cdef double before = 1, left
@@ -69,11 +69,11 @@ cdef void square_modulo(double* power, const double* c, Py_ssize_t nc, double* s
     copy(power, square + nc - 1, nc)
 
 
-cdef bint start_stationary(StateFilter* f, const double* ar, const double* ma) noexcept nogil:
-    cdef Predictor* p = &f.predictor
+cdef bint start_stationary(Kalman* f, const double* ar, const double* ma) noexcept nogil:
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     if not f.in_ladder:
-        if not start_predictor(p, ar, ma):
+        if not start_direct(p, ar, ma):
             return False
         describe_direct_form(f)
         return True
@@ -91,12 +91,12 @@ cdef bint start_stationary(StateFilter* f, const double* ar, const double* ma) n
     return True
 
 
-cdef void start_at_rest(StateFilter* f, const double* ar, const double* ma) noexcept nogil:
+cdef void start_at_rest(Kalman* f, const double* ar, const double* ma) noexcept nogil:
     load_model(&f.predictor, ar, ma)
     describe_direct_form(f)
 
 
-cdef void describe_direct_form(StateFilter* f) noexcept nogil:
+cdef void describe_direct_form(Kalman* f) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(f.predictor.size):
         f.output[i] = i == 0
@@ -104,7 +104,7 @@ cdef void describe_direct_form(StateFilter* f) noexcept nogil:
 
 
 cdef void observe_evenly(
-    StateFilter* f, double* errors, double* scales, const double* y, Py_ssize_t n
+    Kalman* f, double* errors, double* scales, const double* y, Py_ssize_t n
 ) noexcept nogil:
     cdef Py_ssize_t t
     cdef double scale, error
@@ -123,9 +123,9 @@ cdef void observe_evenly(
             scales[t] = scale
 
 
-cdef double update_in_ladder(StateFilter* f, double error) noexcept nogil:
+cdef double update_in_ladder(Kalman* f, double error) noexcept nogil:
     """One sample's step of x and S. Returns sqrt(f)."""
-    cdef Predictor* p = &f.predictor
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i, j
     cdef double variance = project_spread(f), scale = sqrt(variance)
     cdef double d, weighted = error / variance, potter = 1 / (variance + scale), inverse = 1 / scale
@@ -144,9 +144,9 @@ cdef double update_in_ladder(StateFilter* f, double error) noexcept nogil:
     return scale
 
 
-cdef double project_spread(StateFilter* f) noexcept nogil:
+cdef double project_spread(Kalman* f) noexcept nogil:
     """Set p = S'h, and return f."""
-    cdef Predictor* p = &f.predictor
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     clear(f.along, p.columns)
     for i in range(p.rows if f.in_ladder else min(p.rows, 1)):
@@ -154,7 +154,7 @@ cdef double project_spread(StateFilter* f) noexcept nogil:
     return 1 + short_dot(f.along, f.along, p.columns)
 
 
-cdef void rotate_spread(Predictor* p, double* shocks) noexcept nogil:
+cdef void rotate_spread(DirectKalman* p, double* shocks) noexcept nogil:
     """S <- F S + b shocks', row by row, so that the columns do not wait for each other."""
     cdef Py_ssize_t m, j
     cdef double k, cosine, entry
@@ -168,7 +168,7 @@ cdef void rotate_spread(Predictor* p, double* shocks) noexcept nogil:
     copy(p.spread, shocks, p.columns)
 
 
-cdef double spread_energy(const Predictor* p) noexcept nogil:
+cdef double spread_energy(const DirectKalman* p) noexcept nogil:
     cdef double energy = 0
     cdef Py_ssize_t i
     for i in range(p.rows):
@@ -176,8 +176,8 @@ cdef double spread_energy(const Predictor* p) noexcept nogil:
     return energy
 
 
-cdef void pass_missing(StateFilter* f) noexcept nogil:
-    cdef Predictor* p = &f.predictor
+cdef void pass_missing(Kalman* f) noexcept nogil:
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     if not f.in_ladder:
         skip(p)
@@ -194,9 +194,9 @@ cdef void pass_missing(StateFilter* f) noexcept nogil:
     rotate_spread(p, f.along)
 
 
-cdef double next_covariances(StateFilter* f, double* gain) noexcept nogil:
+cdef double next_covariances(Kalman* f, double* gain) noexcept nogil:
     """The gain is F S p + b."""
-    cdef Predictor* p = &f.predictor
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     cdef double variance = project_spread(f)
     clear(gain, p.size + 1)
@@ -207,7 +207,7 @@ cdef double next_covariances(StateFilter* f, double* gain) noexcept nogil:
 
 
 cdef int filter_record(
-    StateFilter* f, double* errors, double* scales, Record record, bint evenly, long long* spent
+    Kalman* f, double* errors, double* scales, Record record, bint evenly, long long* spent
 ) except -1 nogil:
     cdef double[RUN] y
     cdef Py_ssize_t count, t = 0, most = RUN if f.predictor.size < 64 else RUN // 8
@@ -227,8 +227,8 @@ cdef int filter_record(
     return 0
 
 
-cdef void save_filter(const StateFilter* f, double* out) noexcept nogil:
-    cdef const Predictor* p = &f.predictor
+cdef void save_filter(const Kalman* f, double* out) noexcept nogil:
+    cdef const DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     out[0], out[1], out[2] = f.in_ladder, p.rows, p.columns
     copy(out + 3, p.state, p.size)
@@ -237,9 +237,9 @@ cdef void save_filter(const StateFilter* f, double* out) noexcept nogil:
 
 
 cdef bint resume_filter(
-    StateFilter* f, const double* ar, const double* ma, const double* saved, Py_ssize_t count
+    Kalman* f, const double* ar, const double* ma, const double* saved, Py_ssize_t count
 ) noexcept nogil:
-    cdef Predictor* p = &f.predictor
+    cdef DirectKalman* p = &f.predictor
     cdef Py_ssize_t i
     if count < 3 or not (0 <= saved[1] <= p.size and 0 <= saved[2] <= p.stride):
         return False
@@ -256,7 +256,7 @@ cdef bint resume_filter(
     return True
 
 
-cdef int count_work(const StateFilter* f, Py_ssize_t samples, long long* spent) except -1 nogil:
+cdef int count_work(const Kalman* f, Py_ssize_t samples, long long* spent) except -1 nogil:
     if spent != NULL:
         allow_interrupt(spent, 4 * <long long>samples * (f.predictor.size + 4) * (f.predictor.columns + 1))
     return 0

@@ -2,7 +2,7 @@ from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.model.ladder cimport Ladder
 
 
-cdef struct Predictor:
+cdef struct DirectKalman:
     Py_ssize_t na
     Py_ssize_t nc
     Py_ssize_t size  # max(na, nc, 1)
@@ -22,23 +22,25 @@ cdef struct Predictor:
     Ladder ladder
 
 
-cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
+cdef void reserve_direct(DirectKalman* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil
 # From the stationary distribution. False if ar is not stable.
-cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noexcept nogil
+cdef bint start_direct(DirectKalman* p, const double* ar, const double* ma) noexcept nogil
 # Take n samples of mean zero. errors gets v / sqrt(f), and scales, unless NULL, sqrt(f).
-cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil
+cdef void observe(
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t n
+) noexcept nogil
 # Pass a missing sample.
-cdef void skip(Predictor* p) noexcept nogil
+cdef void skip(DirectKalman* p) noexcept nogil
 # As observe, but sample by sample: slower, and the same bits however the samples are cut.
 cdef void observe_each(
-    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t n
 ) noexcept nogil
 # The step of x as if S were gone, for n >= size samples; e gets A y / C.
-cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil
+cdef void observe_steadily(DirectKalman* p, double* e, const double* y, Py_ssize_t n) noexcept nogil
 # Start with x = 0 and no S.
-cdef void load_model(Predictor* p, const double* ar, const double* ma) noexcept nogil
-cdef void compress(Predictor* p) noexcept nogil
+cdef void load_model(DirectKalman* p, const double* ar, const double* ma) noexcept nogil
+cdef void compress(DirectKalman* p) noexcept nogil
 
 
-cdef inline double* row_of(const Predictor* p, Py_ssize_t i) noexcept nogil:
+cdef inline double* row_of(const DirectKalman* p, Py_ssize_t i) noexcept nogil:
     return p.spread + i * p.stride

@@ -1,4 +1,4 @@
-"""Exact prediction from a finite record with gaps: a square-root Kalman filter.
+"""Exact prediction from a finite record with gaps: the steps of a square-root Kalman filter in direct form.
 
 With unit noise e, the model in transposed direct form is
 
@@ -27,7 +27,7 @@ cdef enum:
     SMALL = 4
 
 
-cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
+cdef void reserve_direct(DirectKalman* p, Arena* arena, Py_ssize_t na, Py_ssize_t nc) noexcept nogil:
     p.na = na
     p.nc = nc
     p.negligible = 1e-18
@@ -42,7 +42,7 @@ cdef void reserve_predictor(Predictor* p, Arena* arena, Py_ssize_t na, Py_ssize_
     reserve_ladder(&p.ladder, arena, p.size)
 
 
-cdef void load_model(Predictor* p, const double* ar, const double* ma) noexcept nogil:
+cdef void load_model(DirectKalman* p, const double* ar, const double* ma) noexcept nogil:
     clear(p.ar, p.size + 1)
     clear(p.ma, p.size + 1)
     copy(p.ar, ar, p.na + 1)
@@ -52,7 +52,7 @@ cdef void load_model(Predictor* p, const double* ar, const double* ma) noexcept 
     p.log_determinant = 0
 
 
-cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noexcept nogil:
+cdef bint start_direct(DirectKalman* p, const double* ar, const double* ma) noexcept nogil:
     """The ladder's state is white, so the rows of S are the taps that give each x_i from it."""
     cdef Py_ssize_t i
     if not to_ladder(&p.ladder, ar, p.na, ma, p.nc):
@@ -66,7 +66,9 @@ cdef bint start_predictor(Predictor* p, const double* ar, const double* ma) noex
     return True
 
 
-cdef void observe(Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n) noexcept nogil:
+cdef void observe(
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t n
+) noexcept nogil:
     cdef Py_ssize_t t = observe_while_spread(p, errors, scales, y, n)
     if n - t < p.size:
         observe_each(p, errors + t, NULL, y + t, n - t)
@@ -78,7 +80,7 @@ cdef void observe(Predictor* p, double* errors, double* scales, const double* y,
 
 
 cdef void observe_each(
-    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t n
 ) noexcept nogil:
     cdef double* x = p.state
     cdef double sample, error
@@ -93,7 +95,7 @@ cdef void observe_each(
 
 
 cdef Py_ssize_t observe_while_spread(
-    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t n
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t n
 ) noexcept nogil:
     """Take samples until S is gone, and return how many."""
     cdef Py_ssize_t t = 0
@@ -113,7 +115,7 @@ cdef Py_ssize_t observe_while_spread(
 
 
 cdef Py_ssize_t observe_once(
-    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t t
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t t
 ) noexcept nogil:
     """Take sample t, and return the next t."""
     cdef double scale
@@ -131,7 +133,8 @@ cdef Py_ssize_t observe_once(
 
 
 cdef inline Py_ssize_t observe_while_square(
-    Predictor* p, double* errors, double* scales, const double* y, Py_ssize_t t, Py_ssize_t n, Py_ssize_t nc
+    DirectKalman* p, double* errors, double* scales, const double* y, Py_ssize_t t, Py_ssize_t n,
+    Py_ssize_t nc,
 ) noexcept nogil:
     """The same for many samples, on a copy of S that the compiler can keep in registers."""
     cdef double[(SMALL + 1) * SMALL] spread
@@ -156,7 +159,7 @@ cdef inline Py_ssize_t observe_while_square(
 
 
 cdef inline double update(
-    Predictor* p,
+    DirectKalman* p,
     double* error,
     double y,
     double* row,
@@ -187,7 +190,8 @@ cdef inline double update(
 
 
 cdef inline bint has_died_away(
-    const Predictor* p, double scale, const double* s, Py_ssize_t stride, Py_ssize_t rows, Py_ssize_t columns
+    const DirectKalman* p, double scale, const double* s, Py_ssize_t stride, Py_ssize_t rows,
+    Py_ssize_t columns,
 ) noexcept nogil:
     cdef double energy = 0
     cdef Py_ssize_t i
@@ -198,7 +202,7 @@ cdef inline bint has_died_away(
     return energy < p.negligible
 
 
-cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t n) noexcept nogil:
+cdef void observe_steadily(DirectKalman* p, double* e, const double* y, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i, j
     copy(e, y, n)
     for i in range(1, p.na, 2):
@@ -215,7 +219,7 @@ cdef void observe_steadily(Predictor* p, double* e, const double* y, Py_ssize_t 
             p.state[i] += p.ma[i + j] * e[n - j] - p.ar[i + j] * y[n - j]
 
 
-cdef void skip(Predictor* p) noexcept nogil:
+cdef void skip(DirectKalman* p) noexcept nogil:
     cdef Py_ssize_t i, j
     cdef double* row
     cdef double expected = p.state[0]
@@ -234,7 +238,7 @@ cdef void skip(Predictor* p) noexcept nogil:
     p.columns += 1
 
 
-cdef void compress(Predictor* p) noexcept nogil:
+cdef void compress(DirectKalman* p) noexcept nogil:
     """Replace S by a triangle with the same S S', by Gram-Schmidt on its rows."""
     cdef Py_ssize_t i, j, n = p.rows
     cdef double length, inverse, along

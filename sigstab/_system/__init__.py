@@ -1,0 +1,1 @@
+"""What touches the operating system: files, memory, standard error and the build."""
