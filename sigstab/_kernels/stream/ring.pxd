@@ -1,0 +1,150 @@
+# The newest window of samples of each channel, and when a stream next has work to do.
+#
+# A stream calls `fill` or `put`. When that returns True, it sums a block if `block_is_due` and fits a window
+# if `window_is_due`. Then it calls `finish_event`, or `give_back` if the work was abandoned.
+
+from libc.stdint cimport int64_t
+
+from sigstab._kernels.core.arena cimport Arena, take
+from sigstab._kernels.core.vector cimport copy
+from sigstab._kernels.window.tree cimport TreeShape, next_block_due
+
+
+cdef struct Ring:
+    Py_ssize_t window
+    Py_ssize_t hop
+    Py_ssize_t channels
+
+    int64_t restarts  # calls of seek
+    int64_t seen  # samples so far, in each channel
+    int64_t next_end  # of the next window
+    int64_t next_block
+    int64_t next_event  # the earlier of those two
+    Py_ssize_t position  # of each channel's oldest sample
+    double* samples  # 2 x window a channel: each sample is written twice, so that a window is contiguous
+    double* evicted  # what the last row of `fill` overwrote
+    TreeShape shape  # set by the stream, before it seeks
+
+
+# Rows of one sample a channel, in any layout; strides are in bytes.
+cdef struct Block:
+    const char* data
+    Py_ssize_t rows
+    Py_ssize_t row_stride
+    Py_ssize_t channel_stride
+
+
+cdef inline void reserve_ring(
+    Ring* ring, Arena* arena, Py_ssize_t window, Py_ssize_t hop, Py_ssize_t channels
+) noexcept nogil:
+    ring.window, ring.hop, ring.channels, ring.restarts = window, hop, channels, 0
+    ring.evicted = take(arena, channels)
+    ring.samples = take(arena, <long long>channels * 2 * window)
+
+
+cdef inline void seek_ring(Ring* ring, int64_t seen, int64_t first_estimate) noexcept nogil:
+    """Forget everything. The next sample has index `seen`, and is not past that estimate's first."""
+    ring.restarts += 1
+    ring.seen = seen
+    ring.position = 0
+    ring.next_end = first_estimate * ring.hop + ring.window
+    schedule(ring)
+
+
+cdef inline void schedule(Ring* ring) noexcept nogil:
+    ring.next_block = next_block_due(&ring.shape, ring.seen)
+    ring.next_event = min(ring.next_block, ring.next_end)
+
+
+cdef inline int64_t estimates_within(const Ring* ring, int64_t samples) noexcept nogil:
+    """How many windows end in the first so many samples."""
+    return (samples - ring.window) // ring.hop + 1 if samples >= ring.window else 0
+
+
+cdef inline int64_t estimates_due(const Ring* ring, int64_t rows) noexcept nogil:
+    """How many windows end in the next so many samples."""
+    return estimates_within(ring, ring.seen + rows) - estimates_within(ring, ring.seen)
+
+
+cdef inline const double* newest_samples(
+    const Ring* ring, Py_ssize_t channel, Py_ssize_t count
+) noexcept nogil:
+    return ring.samples + (2 * channel + 1) * ring.window + ring.position - count
+
+
+cdef inline int64_t next_window_start(const Ring* ring) noexcept nogil:
+    return ring.next_end - ring.window
+
+
+cdef inline Py_ssize_t next_window_arrived(const Ring* ring) noexcept nogil:
+    """How many of its samples have."""
+    return max(ring.seen - next_window_start(ring), 0)
+
+
+cdef inline bint put(Ring* ring, const double* sample) noexcept nogil:
+    """Take one sample of each channel, and return whether there is work to do."""
+    cdef double* slot = ring.samples + ring.position
+    cdef Py_ssize_t channel
+    for channel in range(ring.channels):
+        slot[0] = slot[ring.window] = sample[channel]
+        slot += 2 * ring.window
+    return advance(ring, 1)
+
+
+cdef inline bint fill(Ring* ring, Block* block) noexcept nogil:
+    """Take rows off the block until it is empty or there is work to do; return which."""
+    cdef Py_ssize_t count, channel, t
+    cdef const char* source
+    cdef double* slots
+    while block.rows > 0:
+        count = min(block.rows, ring.next_event - ring.seen, ring.window - ring.position)
+        for channel in range(ring.channels):
+            slots = ring.samples + 2 * channel * ring.window + ring.position
+            source = block.data + channel * block.channel_stride
+            ring.evicted[channel] = slots[count - 1]
+            if block.row_stride == sizeof(double):
+                copy(slots, <const double*>source, count)
+            else:
+                for t in range(count):
+                    slots[t] = (<const double*>(source + t * block.row_stride))[0]
+            copy(slots + ring.window, slots, count)
+        block.data += count * block.row_stride
+        block.rows -= count
+        if advance(ring, count):
+            return True
+    return False
+
+
+cdef inline bint advance(Ring* ring, Py_ssize_t count) noexcept nogil:
+    ring.position += count
+    if ring.position == ring.window:
+        ring.position = 0
+    ring.seen += count
+    return ring.seen == ring.next_event
+
+
+cdef inline bint block_is_due(const Ring* ring) noexcept nogil:
+    return ring.seen == ring.next_block
+
+
+cdef inline bint window_is_due(const Ring* ring) noexcept nogil:
+    return ring.seen == ring.next_end
+
+
+cdef inline void finish_event(Ring* ring) noexcept nogil:
+    if window_is_due(ring):
+        ring.next_end += ring.hop
+    schedule(ring)
+
+
+cdef inline void give_back(Ring* ring, Block* block) noexcept nogil:
+    """Undo the last row of `fill`. Any sums that it entered are made again when its successor comes."""
+    cdef Py_ssize_t channel
+    cdef double* slot
+    ring.seen -= 1
+    ring.position = (ring.position + ring.window - 1) % ring.window
+    for channel in range(ring.channels):
+        slot = ring.samples + 2 * channel * ring.window + ring.position
+        slot[0] = slot[ring.window] = ring.evicted[channel]
+    block.data -= block.row_stride
+    block.rows += 1
