@@ -10,6 +10,7 @@ from reference.signals import ROOT
 PACKAGE = ROOT / "sigstab"
 # Each may use only those before it.
 ROOMS = ["core", "toeplitz", "polynomial", "model", "window", "autoregression", "fit", "stream"]
+READERS = [".", "times", "text", "formats"]
 SOURCES = (".py", ".pyx", ".pxd", ".h")
 
 
@@ -45,9 +46,12 @@ def test_kernels_have_no_means_to_allocate():
         assert not means.search(path.read_text()), path
 
 
-def test_readers_know_nothing_of_the_commands():
-    for path in sources(PACKAGE / "_readers"):
-        assert not [name for name in imported(path) if name.startswith("sigstab._cli")], path
+@pytest.mark.parametrize("level", range(len(READERS)), ids=READERS)
+def test_readers_use_only_those_below_them(level):
+    above = ("sigstab._cli", *(f"sigstab._readers.{name}" for name in READERS[level + 1 :]))
+    folder = PACKAGE / "_readers" / READERS[level]
+    for path in set(folder.glob("*.py")) - {PACKAGE / "_readers" / "__init__.py"}:
+        assert not [name for name in imported(path) if name.startswith(above)], path
 
 
 def test_no_folder_holds_more_than_twenty_modules():

@@ -16,7 +16,7 @@ from reference.reading import Pipe, read, read_piped
 from reference.running import refusal, succeed
 from reference.writing import COUNTS, FS, NAMES
 from sigstab._readers import open_recording
-from sigstab._readers.formats import signals
+from sigstab._readers.formats import adapter
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import UserError
 
@@ -30,7 +30,7 @@ A, B = COUNTS.T
 @pytest.fixture(autouse=True)
 def short_blocks(monkeypatch):
     """So that every file here takes several."""
-    monkeypatch.setattr(signals, "BLOCK_VALUES", 1)
+    monkeypatch.setattr(adapter, "BLOCK_VALUES", 1)
 
 
 def described(path, **options):

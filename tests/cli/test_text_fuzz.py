@@ -8,8 +8,8 @@ from numpy.testing import assert_equal
 
 from reference.reading import read_piped
 from reference.tables import INSTRUMENTS, SAME_TABLE, stamps, with_times
-from sigstab._readers.text import timeline
 from sigstab._readers.text.rows import RowParser
+from sigstab._readers.times import place_rows
 from sigstab._system.messages import UserError
 
 
@@ -44,7 +44,7 @@ def fuzz(seed, cases):
         text = rng.choice(seeds)
         data = mutate(rng, text.encode() if isinstance(text, str) else text)
         case = data, rng.choice([37, 4096]), rng.choice([None, 1, 3])
-        with mock.patch.object(timeline, "MOST_FILLED", 1000):
+        with mock.patch.object(place_rows, "MOST_FILLED", 1000):
             result = outcome(*case)
             with mock.patch.object(RowParser, "_load", return_value=None):
                 assert_equal(result, outcome(*case), err_msg=repr(case))

@@ -11,10 +11,10 @@ from scipy.signal import lfilter
 from reference.reading import read, read_piped
 from reference.running import succeed
 from reference.tables import INSTRUMENTS, PAIRS, SIGNAL, lines, with_times, wrapped
+from sigstab._readers.formats.columns import read_arrays
 from sigstab._readers.recording import ReadOptions
 from sigstab._readers.source import open_source
 from sigstab._readers.text import read_cells
-from sigstab._readers.text.arrays import read_arrays
 from sigstab._system.messages import InputWarning, UserError
 
 

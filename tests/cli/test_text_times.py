@@ -13,8 +13,8 @@ from reference.running import succeed, table
 from reference.tables import level, stamps, with_times
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
-from sigstab._readers.text import sampling
-from sigstab._readers.text.stamps import StampReader, encode
+from sigstab._readers.times import read_table
+from sigstab._readers.times.parse_dates import StampReader, encode
 from sigstab._system.messages import UserError
 
 
@@ -145,7 +145,7 @@ def test_newest_first_is_turned_round_and_a_pipe_refused(read_saved, clock, opti
 
 
 def test_a_long_file_is_turned_round_and_sorted_in_parts(read_saved, monkeypatch):
-    monkeypatch.setattr(sampling, "_HEAD_ROWS", 1000)
+    monkeypatch.setattr(read_table, "_HEAD_ROWS", 1000)
     rows = [i ^ (i // 2 % 500 == 9) for i in range(40_000)][::-1]
     assert_array_equal(read_saved(with_times("t_ms", range(40_000), rows)).samples, levels(40_000))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from sigstab._readers.compression import unpack
 from sigstab._readers.detection import find_partner
-from sigstab._readers.formats.signals import Contents, StoredFile
+from sigstab._readers.formats.adapter import Contents, StoredFile
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source, open_source
 from sigstab._system.messages import UserError, not_installed
@@ -65,7 +65,7 @@ def _assemble(source: Source, contents: Contents, batches: Iterator[Any], option
         blocks = (np.stack(batch, axis=1, dtype=np.float64) for batch in batches)
         return Recording(source, list(contents.names), blocks, contents.fs, units=contents.units)
 
-    from sigstab._readers.text.arrays import read_arrays
+    from sigstab._readers.formats.columns import read_arrays
 
     # Many programs write a rate of 1 when they know none, so that one gives way to a column of times.
     fs = options.fs or (None if contents.fs == 1 else contents.fs)

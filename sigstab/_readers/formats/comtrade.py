@@ -9,8 +9,9 @@ import comtrade
 import numpy as np
 
 from sigstab._limits import MAX_CHANNELS
+from sigstab._readers.choice import Signal, choose
 from sigstab._readers.damage import check_expansion, cut_short
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step
+from sigstab._readers.formats.adapter import StoredFile, as_rate, contents_of, in_step
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import UserError
 
@@ -37,7 +38,7 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
     ]
     choice = choose(file.name, signals, options)
     columns = [signal.handle for signal in choice.signals]
-    contents = choice.contents(f"COMTRADE {record.rev_year} {record.ft}", "channels", length)
+    contents = contents_of(choice, f"COMTRADE {record.rev_year} {record.ft}", "channels", length)
     if not fs or not np.allclose(np.diff(record.time[:length]) * fs, 1):
         # The times are stamped, or samples are lost: both are the work of the reader of tables.
         time = "time [s]" + "'" * ("time [s]" in contents.names)

@@ -9,8 +9,9 @@ import edfio
 import numpy as np
 
 from sigstab._checks import FloatArray
+from sigstab._readers.choice import Signal, choose
 from sigstab._readers.damage import check_expansion, cut_short, damaged
-from sigstab._readers.formats.signals import Signal, as_rate, choose, rows_at_once
+from sigstab._readers.formats.adapter import as_rate, contents_of, rows_at_once
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source
 from sigstab._system.messages import UserError, count, quoted, warn
@@ -31,7 +32,7 @@ def read_edf(source: Source, options: ReadOptions) -> Recording:
         stored = edf.signals[signal.handle]
         if stored.digital_min == stored.digital_max or stored.physical_min == stored.physical_max:
             warn(f"channel {quoted(signal.name)} has an empty range, so it is read as counts")
-    contents = choice.contents(records.variant, "channels", 0)
+    contents = contents_of(choice, records.variant, "channels", 0)
     assert contents.fs
     blocks = _blocks(records, [signal.handle for signal in choice.signals], contents.fs)
     return Recording(

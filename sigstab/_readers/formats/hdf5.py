@@ -6,7 +6,7 @@ from typing import Any
 
 import h5py
 
-from sigstab._readers.formats.signals import StoredFile
+from sigstab._readers.formats.adapter import StoredFile
 from sigstab._readers.formats.variables import Variable, read_variables
 from sigstab._readers.recording import ReadOptions
 

@@ -17,7 +17,7 @@ from itertools import accumulate
 from typing import IO, Any
 
 from sigstab._readers.damage import check_expansion, damaged
-from sigstab._readers.formats.signals import StoredFile
+from sigstab._readers.formats.adapter import StoredFile
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import InputWarning, UserError, warn
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.io import matlab
 
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import StoredFile
+from sigstab._readers.formats.adapter import StoredFile
 from sigstab._readers.formats.variables import Variable, read_variables
 from sigstab._readers.recording import ReadOptions
 

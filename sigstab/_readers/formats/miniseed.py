@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages, sourceid2nslc
 
+from sigstab._readers.choice import Signal, choose
 from sigstab._readers.damage import check_expansion, cut_short
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step
+from sigstab._readers.formats.adapter import StoredFile, as_rate, contents_of, in_step
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import count, quoted, warn
 
@@ -28,7 +29,7 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         length = max((at + s.handle["samples"]).max() for at, s in zip(places, choice.signals, strict=True))
         advice = "its records lie too far apart in time"
         check_expansion(file.name, file.size, 8 * length * len(places), advice)
-        yield choice.contents("miniSEED", "channels", int(length))
+        yield contents_of(choice, "miniSEED", "channels", int(length))
         channels = [_pieces(stream, s, at) for at, s in zip(places, choice.signals, strict=True)]
         yield from in_step(channels, int(length))
         for at, signal in zip(places, choice.signals, strict=True):

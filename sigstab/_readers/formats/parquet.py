@@ -7,8 +7,9 @@ import pyarrow
 from numpy.typing import NDArray
 from pyarrow import parquet, types
 
+from sigstab._readers.choice import Signal, choose
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import Signal, StoredFile, choose, rows_at_once
+from sigstab._readers.formats.adapter import StoredFile, contents_of, rows_at_once
 from sigstab._readers.formats.variables import stated_rate
 from sigstab._readers.recording import LeftOut, ReadOptions
 
@@ -27,7 +28,7 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         ]
         nested = [LeftOut(field.name, "lists or records") for field in schema if types.is_nested(field.type)]
         choice = choose(file.name, signals, options, with_times=True)
-        contents = stated.describe(choice.contents("Parquet", "columns", length), options)
+        contents = stated.describe(contents_of(choice, "Parquet", "columns", length), options)
         yield contents._replace(left_out=[*contents.left_out, *nested])
         for batch in table.iter_batches(rows_at_once(len(schema)), use_threads=False):
             yield [_as_array(batch.column(signal.handle)) for signal in choice.signals]

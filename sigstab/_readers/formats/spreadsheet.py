@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import Contents, StoredFile
+from sigstab._readers.formats.adapter import Contents, StoredFile
 from sigstab._readers.recording import BLOCK_VALUES, ReadOptions, fold
 from sigstab._system.messages import UserError, listing, quoted, warn
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from nptdms import TdmsFile
 
+from sigstab._readers.choice import Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion, cut_short
-from sigstab._readers.formats.signals import Signal, StoredFile, as_rate, choose, in_step, share_rates
+from sigstab._readers.formats.adapter import StoredFile, as_rate, contents_of, in_step
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import warn
 
@@ -30,7 +31,9 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         for text in dict.fromkeys(complaints):
             if text.startswith("Unsupported scale"):
                 warn(f"{file.name} has a channel that is read unscaled: {text[:100]}")
-        yield choice.contents("TDMS", "columns", length)._replace(rate_origin="'wf_increment' in the file")
+        yield contents_of(choice, "TDMS", "columns", length)._replace(
+            rate_origin="'wf_increment' in the file"
+        )
         yield from in_step([(chunk[:] for chunk in s.handle.data_chunks()) for s in choice.signals], length)
 
 

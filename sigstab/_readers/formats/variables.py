@@ -9,18 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
+from sigstab._readers.choice import Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.signals import (
-    Contents,
-    Signal,
-    StoredFile,
-    as_rate,
-    choose,
-    rows_at_once,
-    share_rates,
-)
+from sigstab._readers.formats.adapter import Contents, StoredFile, as_rate, contents_of, rows_at_once
 from sigstab._readers.recording import LeftOut, ReadOptions
-from sigstab._readers.text.words import SECONDS_IN
+from sigstab._readers.times.words import SECONDS_IN
 from sigstab._system.messages import UserError, listing, quoted, warn
 
 # Names are compared in lower case, without spaces or punctuation.
@@ -112,7 +105,7 @@ def read_variables(
         _warn_of_larger(variables, list(used.values()))
 
     statement = max((stated_rate(variable.scopes) for variable in used.values()), key=lambda s: s.key)
-    contents = statement.describe(choice.contents(format, "columns", length), options)
+    contents = statement.describe(contents_of(choice, format, "columns", length), options)
     yield contents._replace(left_out=[*contents.left_out, *unfit])
     step = rows_at_once(len(choice.signals))
     for start in range(0, length, step):

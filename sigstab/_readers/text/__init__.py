@@ -1,8 +1,7 @@
 """Tables as people and instruments save them. The first rows show the layout, and the rest must keep it.
 
-`lines`, `dialect`, `layout`, `header` and `rows` make a `Table` of numbers from text, as `arrays` does from
-typed columns. `sampling` makes a recording of it: `roles` tells times from data, `clock` gives the rate, and
-`timeline` the order and the gaps.
+`lines`, `dialect`, `layout`, `header` and `rows` make a `Table` of numbers from text, and `times` makes
+a recording of it.
 """
 
 import re
@@ -22,10 +21,10 @@ from sigstab._readers.text.header import find_header, name_columns
 from sigstab._readers.text.layout import Layout, find_layout
 from sigstab._readers.text.lines import Line, Lines, read_lines
 from sigstab._readers.text.rows import RowParser
-from sigstab._readers.text.sampling import read_table
-from sigstab._readers.text.stamps import period_of
 from sigstab._readers.text.statements import find_rates
-from sigstab._readers.text.table import Column, Kind, Table, labels_of
+from sigstab._readers.times.parse_dates import period_of
+from sigstab._readers.times.read_table import read_table
+from sigstab._readers.times.table import Column, Kind, Table, labels_of
 from sigstab._system.messages import UserError, quoted, warn
 
 _SAMPLE_LINES = 2000

@@ -3,13 +3,13 @@
 import csv
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from sigstab._readers.numerals import INFINITY, decimal_marks, parse_number, plain
 from sigstab._readers.text.lines import Line
-from sigstab._readers.text.stamps import is_stamp
-from sigstab._readers.text.table import Kind
+from sigstab._readers.times.parse_dates import is_stamp
+from sigstab._readers.times.table import Kind
 from sigstab._system.messages import UserError, quoted
 
 SPACES = " "  # the delimiter that stands for any run of spaces and tabs
@@ -21,17 +21,6 @@ _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
 _SPACED_CELL = re.compile(r'(?=[^ \t])(?:"([^"]*)")?([^ \t]*)')
 # In fields of a fixed width, a minus sign may take the place of the space.
 _TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]\d++)?)(?=-\d*+\.\d)")
-_INFINITY = re.compile(r"[+-]?inf(?:inity)?")
-_SIGNS = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--''''")
-_NUMBERS = {
-    decimal: re.compile(
-        rf"[+-]?(?:(?:\d++|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{decimal}]\d*+)?|[{decimal}]\d++)"
-        r"(?:[ed][+-]?\d++)?(?<!,)",
-        re.ASCII,
-    )
-    for decimal, group in (".,", ",.")
-}
-_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?(?=[-+.,\d])|(?<=\d) ?[$€£¥₹]$")
 
 
 class Row(NamedTuple):
@@ -74,30 +63,17 @@ def content_of(lines: Iterable[Line]) -> list[Line]:
     return [line for line in lines if line.text.strip() and uncomment(line.text) is None]
 
 
-def decimal_marks(cell: str) -> str:
-    """The decimal marks with which the cell is a number: "", ".", "," or ".,"."""
-    text = _plain(cell)
-    return "".join(mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(text))
-
-
-def _plain(cell: str) -> str:
-    if cell.isascii() and "$" not in cell:
-        return cell.lower()
-    text = unicodedata.normalize("NFKC", re.sub(r"\s(?=[$€£¥₹])", "", cell).translate(_SIGNS))
-    return _CURRENCY.sub(r"\1", text).lower()
-
-
 class CellReader:
     """Reads cells by one file's decimal mark and its own words for a missing value."""
 
     def __init__(self, missing: Sequence[str], decimal: str = ".") -> None:
         self.decimal = decimal
         self._grouping = "," if decimal == "." else "."
-        self._missing = frozenset(_plain(word.strip()) for word in missing)
+        self._missing = frozenset(plain(word.strip()) for word in missing)
 
     def kind(self, cell: str) -> Kind:
-        text = _plain(cell)
-        if decimal_marks(text) or _INFINITY.fullmatch(text):
+        text = plain(cell)
+        if decimal_marks(text) or INFINITY.fullmatch(text):
             return Kind.NUMBER
         if self._is_gap(text) and cell != "Na":  # sodium
             return Kind.GAP
@@ -110,8 +86,8 @@ class CellReader:
                 return float(cell.replace(",", "."))
             except ValueError:
                 pass
-        text = _plain(cell)
-        return math.nan if self._is_gap(text) else self._parse(text)
+        text = plain(cell)
+        return math.nan if self._is_gap(text) else parse_number(text, self.decimal)
 
     def advice(self, cell: str) -> str:
         """What is wrong with a cell that is no number."""
@@ -124,9 +100,3 @@ class CellReader:
 
     def _is_gap(self, text: str) -> bool:
         return text in _GAPS or text in self._missing or bool(_SPREADSHEET_ERROR.fullmatch(text))
-
-    def _parse(self, text: str) -> float | None:
-        if _NUMBERS[self.decimal].fullmatch(text):
-            digits = re.sub("[,' ]" if self.decimal == "." else "[.' ]", "", text)
-            return float(digits.replace(",", ".").replace("d", "e"))
-        return float(text) if _INFINITY.fullmatch(text) else None

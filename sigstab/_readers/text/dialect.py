@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import ReadOptions
-from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, content_of, decimal_marks, split
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, content_of, split
 from sigstab._readers.text.lines import Line
-from sigstab._readers.text.table import Kind
+from sigstab._readers.times.table import Kind
 from sigstab._system.messages import UserError, quoted
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)

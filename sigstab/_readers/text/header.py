@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sigstab._readers.text.cells import SPACES, decimal_marks, filled, split, uncomment
+from sigstab._readers.numerals import decimal_marks
+from sigstab._readers.text.cells import SPACES, filled, split, uncomment
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import COUNT_AND_STEP, states_a_rate
-from sigstab._readers.text.table import Column, Kind, count_cycle
-from sigstab._readers.text.words import is_time_name
-from sigstab._system.messages import UserError, count, printable, quoted, warn
+from sigstab._readers.times.table import BRACKETS, Column, Kind, count_cycle, make_column
+from sigstab._readers.times.words import is_time_name
+from sigstab._system.messages import UserError, count, quoted, warn
 
 _MOST_ROWS = 4
 _UNIT = re.compile(
@@ -18,7 +19,6 @@ _UNIT = re.compile(
     r"|min|h|hr|d|days?|years?|yr|db|ppm|deg ?[cft]?|[ck]|rad|counts?|a\.?u\.?|y+-?m+-?d+|[hm]+:[hms:.]+",
     re.IGNORECASE,
 )
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _DECORATION = re.compile(r'"?sep=."?|[-=_+| ]{4,}', re.IGNORECASE)
 _PROSE = re.compile(r"(?<!\S)(?:of|the|and|from|with|for|is|are|by)(?!\S)")
 _LISTED_NAMES = re.compile(r"\[([^\[\]]*)\]|^\W*(?:columns?|fields|labels|channels|names)\s*[:=](.*)", re.I)
@@ -49,15 +49,6 @@ def name_columns(layout: Layout, header: Header) -> list[Column]:
         cells = [row.cells[index] for row in layout.rows if index < len(row.cells)]
         columns[index] = replace(columns[index], cycle=count_cycle(cells))
     return columns
-
-
-def make_column(index: int, kind: Kind, labels: Sequence[str], unit: str, first_cell: str = "") -> Column:
-    labels = [printable(label).strip() for label in labels]
-    name = labels[0] if labels and labels[0] else str(index + 1)
-    labels += [_BRACKETS.sub("", label[:200]) for label in labels]
-    bracketed = _BRACKETS.search((unit or name)[:200])
-    unit = bracketed[1] if bracketed else printable(unit).strip("-")
-    return Column(index, kind, name, tuple(dict.fromkeys(filter(None, labels))), unit, first_cell)
 
 
 def find_header(layout: Layout) -> Header:
@@ -177,7 +168,7 @@ def _commented_header(above: Sequence[Line], delimiter: str, width: int) -> Head
         words = delimiter == SPACES and _PROSE.search(line.text) and not any(" " in name for name in names)
         if words or not _fits(names, width) or (width == 1 and " " in names[0]):
             break
-        if re.search(r"[:=]", _BRACKETS.sub("", line.text[:200])) or states_a_rate(line.text):
+        if re.search(r"[:=]", BRACKETS.sub("", line.text[:200])) or states_a_rate(line.text):
             break
         rows.insert(0, names)
     if rows:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sigstab._readers.text.cells import CellReader, Row, filled, split, uncomment
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import states_a_rate
-from sigstab._readers.text.table import Kind
+from sigstab._readers.times.table import Kind
 from sigstab._system.messages import UserError, warn
 
 _CELLS_TRIED = 4000

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sigstab._readers.text import stamps
 from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
-from sigstab._readers.text.table import Block, Column, Fault, Kind
+from sigstab._readers.times import parse_dates
+from sigstab._readers.times.table import Block, Column, Fault, Kind
 from sigstab._system.messages import UserError, count, warn
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
@@ -27,7 +27,9 @@ class RowParser:
         self._delimiter, self._reader = delimiter, reader
         self._width = len(columns)
         self._numbers = [column.index for column in columns if column.kind is Kind.NUMBER]
-        self.stamps = {column.index: stamps.StampReader() for column in columns if column.kind is Kind.TIME}
+        self.stamps = {
+            column.index: parse_dates.StampReader() for column in columns if column.kind is Kind.TIME
+        }
         self._needed = 1 + max([*self._numbers, *self.stamps], default=0)
         self._blanks = 0  # since the last row; they count only if another row follows
         self._first_blank = Row(0, [])
@@ -50,7 +52,7 @@ class RowParser:
         for index in self._numbers:
             types[index] = "f8"
         for index in self.stamps:
-            types[index] = f"S{min(len(first[index]) + 14, stamps.LONGEST_STAMP)}"
+            types[index] = f"S{min(len(first[index]) + 14, parse_dates.LONGEST_STAMP)}"
         row_type = np.dtype([(str(index), name) for index, name in enumerate(types)])
         table = _load_rows(texts, row_type, delimiter)
         if table is None and (spelled := _spell_gaps(text, delimiter, len(first))):
@@ -101,7 +103,7 @@ class RowParser:
                 line, cells = rows[numbers.index(None)]
                 block.faults[index] = Fault(line, cells[index], self._reader.advice(cells[index]))
         for index in self.stamps if rows else ():
-            self._read_stamps(block, index, np.array([stamps.encode(row.cells[index]) for row in rows]))
+            self._read_stamps(block, index, np.array([parse_dates.encode(row.cells[index]) for row in rows]))
         return block
 
     def _regular_rows(self, lines: Lines) -> list[Row]:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from sigstab._readers.text.cells import CellReader, content_of, decimal_marks, filled, split, uncomment
+from sigstab._readers.numerals import decimal_marks
+from sigstab._readers.text.cells import CellReader, content_of, filled, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
-from sigstab._readers.text.table import Kind
+from sigstab._readers.times.table import Kind
 from sigstab._system.messages import UserError, listing, quoted
 
 _LINES_TRIED = 40

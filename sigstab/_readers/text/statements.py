@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import fold
-from sigstab._readers.text.cells import SPACES, CellReader, decimal_marks, split, uncomment
+from sigstab._readers.text.cells import SPACES, CellReader, split, uncomment
 from sigstab._readers.text.lines import Line
-from sigstab._readers.text.table import StatedRate
-from sigstab._readers.text.words import SECONDS_IN
+from sigstab._readers.times.table import StatedRate
+from sigstab._readers.times.words import SECONDS_IN
 
 _LONGEST = 1 << 14  # characters of a line that are searched
 COUNT_AND_STEP = re.compile(r"\s*[1-9]\d+[\s,;]+(0?\.\d+|\d\.\d*[eE]-\d+)\s*")

@@ -10,7 +10,7 @@ from sigstab._readers.recording import ReadOptions
 from sigstab._readers.text.cells import SPACES, CellReader, content_of, filled, split
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line, Lines
-from sigstab._readers.text.table import Block, Kind
+from sigstab._readers.times.table import Block, Kind
 from sigstab._system.messages import count, warn
 
 _CELLS_TRIED = 8000

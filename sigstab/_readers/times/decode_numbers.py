@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.text import words
-from sigstab._readers.text.stamps import DAY, day_numbers
-from sigstab._readers.text.table import Column, are_whole, known
+from sigstab._readers.times import words
+from sigstab._readers.times.parse_dates import DAY, day_numbers
+from sigstab._readers.times.table import Column, are_whole, known
 
 YEARS = (1500, 2200)
 _LIMITS = {

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.text.roles import Axis
-from sigstab._readers.text.spacing import Spacing, find_spacing, simplest_rate
-from sigstab._readers.text.stamps import DAY
-from sigstab._readers.text.table import StatedRate
+from sigstab._readers.times.find_time_column import Axis
+from sigstab._readers.times.measure_step import Spacing, find_spacing, simplest_rate
+from sigstab._readers.times.parse_dates import DAY
+from sigstab._readers.times.table import StatedRate
 from sigstab._system.messages import quoted
 
 _MONTH = 365.2425 * DAY / 12

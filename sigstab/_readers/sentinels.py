@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.text.cells import CellReader, decimal_marks
+from sigstab._readers.numerals import decimal_marks, parse_number, plain
 from sigstab._system.messages import quoted, warn
 
 _LEAST_ROWS = 256  # that are judged together, unless they are the last
@@ -17,9 +17,7 @@ _NINES = re.compile(r"-?(?:0\.)?9[9.]+")
 
 def blank_missing(blocks: Iterable[FloatArray], missing: Sequence[str]) -> Iterator[FloatArray]:
     """Makes gaps of the numbers that the user names, also where they were stored in single precision."""
-    numbers = [
-        CellReader((), (decimal_marks(word.strip()) or ".")[0]).number(word.strip()) for word in missing
-    ]
+    numbers = [parse_number(plain(word), (decimal_marks(word) or ".")[0]) for word in map(str.strip, missing)]
     sentinels = np.array([number for number in numbers if number is not None])
     with np.errstate(over="ignore"):
         sentinels = np.append(sentinels, sentinels[np.abs(sentinels) < 1e38].astype(np.float32))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sigstab._readers.recording import fold
-from sigstab._readers.text.stamps import is_stamp
+from sigstab._readers.times.parse_dates import is_stamp
 
 _SECONDS = {
     "s sec secs second seconds": 1.0,

@@ -10,9 +10,9 @@ import numpy as np
 
 from sigstab._checks import FloatArray
 from sigstab._readers.recording import BLOCK_VALUES
-from sigstab._readers.text.clock import unwrap
-from sigstab._readers.text.roles import Axis
-from sigstab._readers.text.spacing import Spacing, count_missing
+from sigstab._readers.times.find_time_column import Axis
+from sigstab._readers.times.infer_rate import unwrap
+from sigstab._readers.times.measure_step import Spacing, count_missing
 from sigstab._system.messages import count, quoted, warn
 
 LINE, TIME, COUNT, SAMPLES = range(4)

@@ -10,12 +10,14 @@ from operator import itemgetter
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.formats.signals import Signal, choose
+from sigstab._readers.choice import Signal, choose
+from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import NOT_CHOSEN, LeftOut, ReadOptions, Recording, find_columns, fold
+from sigstab._readers.sentinels import blank_missing, watch_for_sentinels
 from sigstab._readers.source import Source
-from sigstab._readers.text import words
-from sigstab._readers.text.cells import decimal_marks
-from sigstab._readers.text.clock import (
+from sigstab._readers.times import words
+from sigstab._readers.times.find_time_column import Axis, Roles, find_roles
+from sigstab._readers.times.infer_rate import (
     AGREEMENT,
     Clock,
     Rate,
@@ -24,11 +26,9 @@ from sigstab._readers.text.clock import (
     read_times,
     settle_rate,
 )
-from sigstab._readers.text.roles import Axis, Roles, find_roles
-from sigstab._readers.text.sentinels import blank_missing, watch_for_sentinels
-from sigstab._readers.text.stamps import is_stamp
-from sigstab._readers.text.table import Block, Column, Kind, Table, are_whole, count_cycle, labels_of
-from sigstab._readers.text.timeline import SAMPLES, TIME, Timeline, reverse
+from sigstab._readers.times.parse_dates import is_stamp
+from sigstab._readers.times.place_rows import SAMPLES, TIME, Timeline, reverse
+from sigstab._readers.times.table import Block, Column, Kind, Table, are_whole, count_cycle, labels_of
 from sigstab._system.messages import UserError, listing, quoted, warn
 
 # The rate is taken from this many rows, and rows are sorted among as many; from fewer in a wide table.

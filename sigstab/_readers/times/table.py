@@ -1,5 +1,6 @@
 """A table whose cells have become numbers, before anyone knows which columns are times and which are data."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sigstab._checks import FloatArray
+from sigstab._system.messages import printable
+
+BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 
 
 class Kind(Enum):
@@ -59,6 +63,15 @@ class Table(NamedTuple):
     blocks: Iterator[Block]
     stated: Sequence[StatedRate] = ()
     place: str = "line"  # what `Block.lines` counts
+
+
+def make_column(index: int, kind: Kind, labels: Sequence[str], unit: str, first_cell: str = "") -> Column:
+    labels = [printable(label).strip() for label in labels]
+    name = labels[0] if labels and labels[0] else str(index + 1)
+    labels += [BRACKETS.sub("", label[:200]) for label in labels]
+    bracketed = BRACKETS.search((unit or name)[:200])
+    unit = bracketed[1] if bracketed else printable(unit).strip("-")
+    return Column(index, kind, name, tuple(dict.fromkeys(filter(None, labels))), unit, first_cell)
 
 
 def labels_of(columns: Sequence[Column]) -> list[list[str]]:

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.text import dates, words
-from sigstab._readers.text.stamps import DAY
-from sigstab._readers.text.table import Column, Kind, are_whole, known
+from sigstab._readers.times import decode_numbers, words
+from sigstab._readers.times.parse_dates import DAY
+from sigstab._readers.times.table import Column, Kind, are_whole, known
 
 _ROWS_TRIED = 4000
 _LEAST_UNIX_TIME = 1e7
@@ -63,7 +63,7 @@ def find_roles(
         if column.period == DAY and all(other.period for other in stamped):
             _add_date(roles, _stamp_axis(column), numeric, values)
     parts: list[Column] = []
-    if date := dates.find_date_parts([c for c in numeric if c.index not in roles.reasons], values):
+    if date := decode_numbers.find_date_parts([c for c in numeric if c.index not in roles.reasons], values):
         parts = list(date.columns.values())
         roles.reasons |= {column.index: "part of the date" for column in parts}
         roles.axes.append(Axis("+".join(column.name for column in parts), date.read, place=parts[0].index))
@@ -75,7 +75,7 @@ def find_roles(
         if column.index in roles.reasons:
             continue
         own = values[:, column.index]
-        if _is_named_axis(column, own) or dates.find_compact_dates(column, own):
+        if _is_named_axis(column, own) or decode_numbers.find_compact_dates(column, own):
             axis = _numeric_axis(column, own)
         elif several and (guess := _guess_axis(column, values, roles, parts)):
             axis = guess
@@ -95,7 +95,7 @@ def _add_compact_clock(roles: Roles, column: Column, others: Sequence[Column], h
     """False unless the column holds times such as 235930. A fast one takes many rows to show it."""
     beside = [other for other in others if abs(other.index - column.index) == 1]
     dated = any(words.DATE_WORDS.intersection(words.words_of(*other.labels)) for other in beside)
-    clock = dates.find_compact_clock(column, head[:, column.index], dated)
+    clock = decode_numbers.find_compact_clock(column, head[:, column.index], dated)
     if not clock:
         return False
     if column.index not in roles.reasons and not column.labels:
@@ -111,7 +111,7 @@ def _add_date(roles: Roles, clock: Axis, others: Sequence[Column], values: Float
     """Joins a time of day with the nearest date, if there is one."""
     others = [column for column in others if column.index not in roles.reasons]
 
-    def join(used: Sequence[Column], read: dates.Decoder, doubt: str = "") -> None:
+    def join(used: Sequence[Column], read: decode_numbers.Decoder, doubt: str = "") -> None:
         def moments(rows: FloatArray) -> FloatArray:
             return read(rows) // DAY * DAY + clock.read(rows)
 
@@ -126,15 +126,17 @@ def _add_date(roles: Roles, clock: Axis, others: Sequence[Column], values: Float
                 return join([column], partial(_pick, column.index), column.doubt)
         elif (
             abs(column.index - clock.place) == 1 or words.speak_of_time(words.words_of(*column.labels))
-        ) and (decode := dates.find_compact_dates(column, values[:, column.index], beside_clock=True)):
+        ) and (
+            decode := decode_numbers.find_compact_dates(column, values[:, column.index], beside_clock=True)
+        ):
             return join([column], partial(_decoded, decode, column.index))
     numeric = [column for column in others if column.kind is Kind.NUMBER]
-    if date := dates.find_date_parts(numeric, values, clock.read(values)):
+    if date := decode_numbers.find_date_parts(numeric, values, clock.read(values)):
         join(list(date.columns.values()), date.read)
     return None
 
 
-def _decoded(decode: dates.Decoder, index: int, values: FloatArray) -> FloatArray:
+def _decoded(decode: decode_numbers.Decoder, index: int, values: FloatArray) -> FloatArray:
     return decode(values[:, index])
 
 
@@ -241,7 +243,7 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
         period = 0.0  # the clock was set back
     axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure, place=column.index)
     first = next(iter(known(values)), 0.0)
-    if decode := dates.find_compact_dates(column, values):
+    if decode := decode_numbers.find_compact_dates(column, values):
         return Axis(column.name, partial(_decoded, decode, column.index), place=column.index)
     tick = re.fullmatch(r"(\d*\.?\d+) ?(\w+)", column.unit[:20])  # such as "0.004 sec"
     if tick and float(tick[1]) and tick[2] in words.SECONDS_IN:
@@ -271,7 +273,7 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
 
 
 def _are_years(values: FloatArray) -> bool:
-    if len(values) < 3 or values.min() < dates.YEARS[0] or values.max() > dates.YEARS[1]:
+    if len(values) < 3 or values.min() < decode_numbers.YEARS[0] or values.max() > decode_numbers.YEARS[1]:
         return False
     return bool(np.any(np.abs(np.median(np.abs(np.diff(values))) * _PER_YEAR - 1) < 0.02))
 

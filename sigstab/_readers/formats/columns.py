@@ -12,10 +12,9 @@ from sigstab._checks import FloatArray
 from sigstab._limits import MAX_CHANNELS
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source
-from sigstab._readers.text import stamps
-from sigstab._readers.text.header import make_column
-from sigstab._readers.text.sampling import read_table
-from sigstab._readers.text.table import Block, Column, Kind, Table, count_cycle
+from sigstab._readers.times import parse_dates
+from sigstab._readers.times.read_table import read_table
+from sigstab._readers.times.table import Block, Column, Kind, Table, count_cycle, make_column
 from sigstab._system.messages import UserError
 
 Arrays = Sequence[NDArray[Any]]
@@ -52,13 +51,13 @@ def _describe(column: Column, array: NDArray[Any]) -> tuple[Column, Converter]:
     if array.dtype.kind in "Mm":
         return replace(column, kind=Kind.TIME), _Elapsed()
     cell = next((str(cell) for cell in array[:100] if cell is not None and str(cell)), "")
-    if not stamps.is_stamp(cell):
+    if not parse_dates.is_stamp(cell):
         return replace(
             column, first_cell=cell, cycle=count_cycle(list(map(str, array[:2000])))
         ), lambda _: np.nan
-    reader = stamps.StampReader()
-    column = replace(column, kind=Kind.TIME, period=stamps.period_of(cell))
-    return column, lambda cells: reader.read(np.array([stamps.encode(str(cell)) for cell in cells]))
+    reader = parse_dates.StampReader()
+    column = replace(column, kind=Kind.TIME, period=parse_dates.period_of(cell))
+    return column, lambda cells: reader.read(np.array([parse_dates.encode(str(cell)) for cell in cells]))
 
 
 class _Elapsed:
