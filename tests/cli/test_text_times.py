@@ -14,6 +14,7 @@ from reference.tables import level, stamps, with_times
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
 from sigstab._readers.times import read_table
+from sigstab._readers.times.measure_step import find_spacing, simplest_rate
 from sigstab._readers.times.parse_dates import StampReader, encode
 from sigstab._system.messages import UserError
 
@@ -216,6 +217,13 @@ def test_a_counter_finds_the_rows_that_bursts_hide():
     result = read_piped(f"counter,time,x\n{rows}")
     assert_array_equal(result.samples, levels(1000, lost))
     assert result.fs == 250
+
+
+@pytest.mark.parametrize("fs", [100, 125, 250, 500, 2000])
+def test_the_rounding_of_long_sums_does_not_reach_the_rate(fs):
+    for rows, burst in [(700, 4), (1000, 12), (5000, 10), (65_536, 1), (65_536, 8)]:
+        spacing = find_spacing(np.round(np.arange(rows) // burst * burst / fs, 4))
+        assert simplest_rate(spacing.step, 0) == fs
 
 
 @pytest.mark.parametrize(

@@ -191,7 +191,11 @@ def _wrap_of(values: FloatArray) -> float:
     if values.min() not in (0, 1) or period < 4:
         return 0.0
     # The days of a month start again too, but not always from the same number.
-    return period if np.log2(period) % 1 == 0 or np.mean(steps[steps < 0] == 1 - period) > 0.8 else 0.0
+    return period if _is_power_of_two(period) or np.mean(steps[steps < 0] == 1 - period) > 0.8 else 0.0
+
+
+def _is_power_of_two(number: float) -> bool:
+    return int(number).bit_count() == 1
 
 
 def _guess_axis(column: Column, values: FloatArray, roles: Roles, parts: Sequence[Column]) -> Axis | None:
@@ -224,7 +228,7 @@ def _keeps_pace(values: FloatArray, counter: FloatArray) -> bool:
         return False
     step = (values[-1] - values[0]) / (counter[-1] - counter[0])
     # Any smooth signal is straight for a few rows.
-    return bool(np.ptp(values - step * counter) < step * min(1, len(values) / 200) ** 2)
+    return bool(np.ptp(values - step * counter) < step * min(1, len(values) ** 2 / 200**2))
 
 
 def _ticks(axis: Axis, values: FloatArray, roles: Roles) -> Axis:
@@ -239,7 +243,7 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
     said = words.words_of(*column.labels)
     sure = is_time or words.speak_of_time(said)
     period = _wrap_of(values)
-    if words.hint_at_time(said) and period and period not in _CYCLES and np.log2(period) % 1:
+    if words.hint_at_time(said) and period and period not in _CYCLES and not _is_power_of_two(period):
         period = 0.0  # the clock was set back
     axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure, place=column.index)
     first = next(iter(known(values)), 0.0)

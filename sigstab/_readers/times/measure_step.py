@@ -2,6 +2,8 @@
 
 Steady times are evenly spaced but for rounding, a little jitter and lost rows. Loose times keep the pace only
 on average: they were taken as rows arrived in bursts, or are coarser than the step.
+
+Nothing here goes through BLAS or libm, whose last bits depend on the processor.
 """
 
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from sigstab._checks import FloatArray
 
 _TOLERANCE = 0.75  # of a step: passes times rounded to nearly a step, but not a missing row
 _LONGEST_COUNTED = 20  # steps; a longer jump is not known well enough to count the rows in it
+_ROUNDING = 1e-11  # of a step that is measured by running sums over 65,536 rows
 
 
 class Spacing(NamedTuple):
@@ -58,9 +61,11 @@ def _is_orderly(steps: FloatArray, middle: float) -> bool:
 def _is_rounded(steps: FloatArray, mean: float) -> bool:
     """Whether steps of one and two units come of rounding, which spreads them evenly as lost rows do not."""
     unit = steps.min()
-    if abs(np.log10(unit) - np.round(np.log10(unit))) > 0.01 or len(steps) < 32:
+    is_power_of_ten = float(f"{1.023 * unit:e}".partition("e")[0]) < 1.047  # to within 2.3%
+    if not is_power_of_ten or len(steps) < 32:
         return False
-    return bool(np.mean(np.abs(np.convolve(steps - mean, np.ones(16), "valid")) < 1.01 * unit) >= 0.9)
+    lag = np.cumsum(np.append(0, steps - mean))
+    return bool(np.mean(np.abs(lag[16:] - lag[:-16]) < 1.01 * unit) >= 0.9)
 
 
 def _steady(steps: FloatArray, step: float, noise: float) -> Spacing | None:
@@ -111,7 +116,7 @@ def _loose(times: FloatArray, noise: float) -> Spacing | None:
 def _fit_line(places: FloatArray, times: FloatArray, parts: NDArray[np.intp]) -> tuple[float, FloatArray]:
     """The slope of parallel lines, one through each part, and the residuals."""
     places, times = (x - (np.bincount(parts, x) / np.bincount(parts))[parts] for x in (places, times))
-    slope = float(places @ times / (places @ places))
+    slope = float(np.sum(places * times) / np.sum(places * places))
     return slope, times - slope * places
 
 
@@ -147,6 +152,6 @@ def simplest_rate(step: float, error: float) -> float:
     """The rate, or that of the step, with the fewest digits within the error: 360 and not 359.998."""
     for digits in range(1, 16):
         for rate in (float(f"{1 / step:.{digits}g}"), 1 / float(f"{step:.{digits}g}")):
-            if abs(rate * step - 1) <= error + 1e-15:
+            if abs(rate * step - 1) <= error + _ROUNDING:
                 return rate
     return 1 / step

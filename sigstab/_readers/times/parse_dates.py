@@ -143,7 +143,7 @@ class _Shape(NamedTuple):
             hour = hour % 12 + 12 * (half == "p")
         zone = 3600 * self.number("zone_hour") + 60 * self.number("zone_minute")
         whole = 3600 * hour + 60 * minute + second + (zone if self.text("sign") == "-" else -zone)
-        return whole + self.number("fraction") / 10.0 ** min(len(self.text("fraction")), 12)
+        return whole + self.number("fraction") / float(10 ** min(len(self.text("fraction")), 12))
 
     def date(self, order: Order) -> tuple[FloatArray, FloatArray | float, FloatArray | float]:
         """Year, month and day. A year of two digits stays below 100."""
