@@ -89,11 +89,11 @@ class BuildKernels(build_ext):
         return sources
 
     def compiler_family(self) -> str:
-        """By its macros, since `gcc` on macOS is clang."""
+        """`gcc` on macOS is clang. Its macros cannot be asked for there, given two -arch flags."""
         if self.compiler.compiler_type == "msvc":
             return "msvc"
-        macros = subprocess.check_output([*self.compiler.compiler_so, "-dM", "-E", "-xc", os.devnull])
-        return "clang" if b"__clang__" in macros else "gcc"
+        version = subprocess.check_output([*self.compiler.compiler_so, "--version"])
+        return "gcc" if b"Free Software Foundation" in version else "clang"
 
     def start_precompiling(self) -> list[subprocess.Popen[bytes]]:
         """Reading Python.h takes a quarter of a kernel's time. gcc needs one copy for each set of flags."""

@@ -13,6 +13,12 @@ cdef extern from *:
     #if FLT_EVAL_METHOD < 0 || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD > 64
     #error "sigstab's stability proof does not hold in x87 arithmetic: use -msse2 -mfpmath=sse"
     #endif
+    /* For the rest of the module. Under /fp:precise, clang-cl and MSVC before 2022 may fuse. */
+    #if defined(__clang__)
+    #pragma STDC FP_CONTRACT OFF
+    #elif defined(_MSC_VER)
+    #pragma fp_contract(off)
+    #endif
     typedef char sigstab_needs_double_precision_constants[sizeof(0.1) == sizeof(double) ? 1 : -1];
     """
 

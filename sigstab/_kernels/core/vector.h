@@ -9,25 +9,12 @@
 #include <stddef.h>
 #include <string.h>
 
-#if defined(__clang__)
-/* Given a count, clang unrolls before it inlines and learns the sizes, and the sums stay in memory. */
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-#define UNROLLED _Pragma("clang loop unroll(full)")
-#define ROLLED _Pragma("clang loop unroll(disable)")
-#elif defined(__GNUC__)
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 16")
-#define ROLLED _Pragma("GCC unroll 1")
-#else
-#define ALWAYS_INLINE __forceinline
-#define UNROLLED
-#define ROLLED
-#endif
+#include "platform.h"
 
 /* Portable: two lanes where the compiler has vector types (SSE2, NEON), otherwise one. */
 #define NAME(name) baseline_##name
 #define TARGET
-#if defined(__GNUC__)
+#if defined(HAS_GNU_EXTENSIONS)
 #define WIDTH 2
 typedef double baseline_pack __attribute__((vector_size(16)));
 static inline baseline_pack baseline_splat(double x) { return (baseline_pack){x, x}; }
@@ -51,22 +38,12 @@ static inline double baseline_madd_one(double x, double y, double z) { return x 
 #undef TARGET
 #undef WIDTH
 
-#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
-#include <immintrin.h>
+#if defined(IS_X86_64)
 #define NAME(name) avx2_##name
-#if defined(__GNUC__)
+#if defined(HAS_GNU_EXTENSIONS)
 #define TARGET __attribute__((target("avx2,fma")))
-static int cpu_has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 #else
 #define TARGET
-#include <intrin.h>
-static int cpu_has_avx2(void) {
-    const int fma_xsave_avx = 1 << 12 | 1 << 27 | 1 << 28;
-    int basic[4], extended[4];
-    __cpuid(basic, 1);
-    __cpuidex(extended, 7, 0);
-    return (basic[2] & fma_xsave_avx) == fma_xsave_avx && (_xgetbv(0) & 6) == 6 && extended[1] & 1 << 5;
-}
 #endif
 #define WIDTH 4
 typedef __m256d avx2_pack;
@@ -77,7 +54,7 @@ typedef __m256d avx2_pack;
 #define avx2_add _mm256_add_pd
 #define avx2_multiply _mm256_mul_pd
 #define avx2_madd _mm256_fmadd_pd
-#if defined(__GNUC__)
+#if defined(HAS_GNU_EXTENSIONS)
 #define avx2_madd_one __builtin_fma
 #else
 #define avx2_madd_one(x, y, z) _mm_cvtsd_f64(_mm_fmadd_sd(_mm_set_sd(x), _mm_set_sd(y), _mm_set_sd(z)))
@@ -92,7 +69,6 @@ static inline TARGET double avx2_total(__m256d x) {
 #undef WIDTH
 #define PRIMITIVE(name, use_avx2) ((use_avx2) ? avx2_##name : baseline_##name)
 #else
-static int cpu_has_avx2(void) { return 0; }
 #define PRIMITIVE(name, use_avx2) baseline_##name
 #endif
 
