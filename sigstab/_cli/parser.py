@@ -9,7 +9,6 @@ from typing import NoReturn
 from sigstab import __version__, simd_path
 from sigstab._cli import fit, info, poly, track, values
 from sigstab._cli.writers import WRITERS
-from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._estimation.options import METHODS
 from sigstab._limits import MAX_CHANNELS
 from sigstab._polynomial.rows import STABILIZERS
@@ -178,10 +177,10 @@ def _add_decimation_flags(command: argparse.ArgumentParser) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add(
         "--decimate",
-        type=values.integer(1, MAX_FACTOR),
+        type=values.factor,
         default=1,
         metavar="Q",
-        help="filter, and keep every Qth sample",
+        help="filter, and divide the rate by Q, such as 4, 1.5 or 4/3",
     )
     add("--max-frequency", type=values.positive, metavar="F", help="decimate as far as leaves 0 to F whole")
 

@@ -4,13 +4,14 @@ import copy
 import math
 from argparse import Namespace
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
 
 from sigstab import Decimator, Estimate
 from sigstab._checks import FloatArray
-from sigstab._estimation.decimation import MAX_FACTOR
+from sigstab._estimation.decimation import MAX_FACTOR, REACH
 from sigstab._model.arrays import read_only
 from sigstab._readers.recording import Recording
 from sigstab._system.messages import UserError, count, quoted, warn
@@ -61,7 +62,7 @@ class Samples:
         if not self._decimator:
             return track
         moved = copy.copy(track)
-        moved._end = read_only(track._end + self._decimator.delay // self.factor)
+        moved._end = read_only(track._end + REACH)
         return moved
 
     def describe(self) -> str:
@@ -94,10 +95,10 @@ class Samples:
         return f"above {self.alias_free:g}, where decimating by {self.factor} can leave aliases"
 
 
-def decimation_factor(arguments: Namespace, fs: float) -> int:
+def decimation_factor(arguments: Namespace, fs: float) -> Fraction:
     highest = arguments.max_frequency
     if highest is None:
-        return int(arguments.decimate)
+        return Fraction(arguments.decimate)
     if highest > fs / 2:
         raise UserError(
             f"--max-frequency {highest:g} is above half the sample rate, {fs / 2:g}; "
@@ -106,4 +107,4 @@ def decimation_factor(arguments: Namespace, fs: float) -> int:
     factor = _FLAT_SHARE * fs / (2 * highest)
     if factor >= MAX_FACTOR + 1:
         raise UserError(f"--max-frequency {highest:g} would decimate by more than the limit, {MAX_FACTOR}")
-    return max(1, math.floor(factor * _ROUNDING))
+    return Fraction(max(1, math.floor(factor * _ROUNDING)))

@@ -96,7 +96,7 @@ def _read_options(arguments: Namespace) -> ReadOptions:
     window = arguments.window
     if window is None:
         return read_options(arguments, USUAL_WINDOW)
-    rows = window.at_rate(arguments.fs) if window.is_duration else window.at_rate(None) * arguments.decimate
+    rows = window.at_rate(arguments.fs) if window.is_duration else int(window.amount * arguments.decimate)
     patience = rows or max(sum(arguments.order or ()) + 1, 16)
     return read_options(arguments, patience, window.amount if window.is_duration else None)
 

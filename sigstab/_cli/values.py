@@ -6,9 +6,11 @@ import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from sigstab._cli.samples import Samples
+from sigstab._estimation.decimation import as_factor
 from sigstab._readers.text.cells import SPACES
 from sigstab._system.messages import UserError, quoted
 
@@ -109,6 +111,16 @@ def integer(low: int, high: int) -> Callable[[str], int]:
         return int(text)
 
     return convert
+
+
+def factor(text: str) -> Fraction:
+    old, slash, new = text.partition("/")
+    if not (_float(old) > 0 and (not slash or _float(new) > 0)):
+        raise _expected("a factor such as 4, 1.5 or 250/160", text)
+    try:
+        return as_factor(float(old) / float(new or 1))
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def coefficients(text: str) -> list[float]:

@@ -153,6 +153,13 @@ def test_decimation_keeps_time_and_frequency(stored, tmp_path, flags, fs):
     assert_array_equal(sigstab.load(tmp_path / "x.npz").time.ravel(), rows.time)
 
 
+@pytest.mark.parametrize(("text", "factor"), [("1.5", 1.5), ("50/30", 5 / 3)])
+def test_a_fractional_factor_keeps_time_too(stored, text, factor):
+    flags = ("--fs", 50, "--decimate", text, "--order", 2, "--window", 200)
+    rows = table(succeed("track", stored(np.arange(3000.0)), *flags))
+    assert_allclose(rows.time * 50, rows["mean"] + factor / 2, atol=1e-3)
+
+
 def test_durations_and_fit_follow_the_decimated_rate(stored):
     x = resonance(1, 0.05, 50, 20_000)
     flags = (stored(x), "--fs", 50, "--decimate", 10, "--order", 2)
@@ -183,7 +190,8 @@ def test_mode_appends_the_strongest_in_each_band_with_its_errors(stored):
     ("flags", "message"),
     [
         ("--decimate 0", "--decimate"),
-        ("--decimate 2.5", "whole number"),
+        ("--decimate 1.333", "the nearest is 4/3"),
+        ("--decimate 3/0", "such as 4, 1.5"),
         ("--decimate 5000", "64000 samples, 0 after decimating by 5000"),
         ("--decimate 2 --max-frequency 9", "not allowed with"),
         ("--max-frequency 9000", "above half the sample rate"),
