@@ -81,8 +81,8 @@ class BuildKernels(build_ext):
         )
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources, extension.depends = translation.sources, list(translation.depends)
-            if extension.name.endswith(".vector"):  # Cython does not see what a header includes
-                extension.depends += map(str, CORE.glob("*.h"))
+            if extension.name.endswith((".vector", ".matrix")):  # Cython does not see what a header includes
+                extension.depends += map(str, PACKAGE.rglob("*.h"))
             extension.include_dirs = [*translation.include_dirs, np.get_include()]
 
     def cython_sources(self, sources: list[str], extension: Extension) -> list[str]:

@@ -79,6 +79,7 @@ cdef struct Primitives:
 
 
 cdef Primitives vec
+cdef bint uses_avx2  # for a kernel that has vector code of its own
 
 
 cdef inline Py_ssize_t padded(Py_ssize_t n) noexcept nogil:

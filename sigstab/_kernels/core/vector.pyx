@@ -16,11 +16,12 @@ def available_paths():
 
 
 def use_path(path):
-    global path_in_use
+    global path_in_use, uses_avx2
     if path not in available_paths():
         choices = " or ".join(map(repr, available_paths()))
         raise ValueError(f"SIGSTAB_SIMD must be {choices} on this processor, got {path!r}")
-    CHOOSE_PRIMITIVES(vec, path == "avx2")
+    uses_avx2 = path == "avx2"
+    CHOOSE_PRIMITIVES(vec, uses_avx2)
     path_in_use = path
 
 
