@@ -1,6 +1,5 @@
 """A Welch estimate of a record that may have gaps."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +51,7 @@ def welch(x: FloatArray, present: NDArray[np.bool_], fs: float, segment: int | N
 
 def _default_lengths(samples: int) -> list[int]:
     """From the longest power of two that leaves seven segments or more, down to the shortest of use."""
-    longest = min(1 << int(math.log2(samples / 4)), _LONGEST_SEGMENT)
+    longest = min(1 << (samples // 8).bit_length(), _LONGEST_SEGMENT)
     if longest <= _SHORTEST_SEGMENT:
         return [min(_SHORTEST_SEGMENT, samples)]
     return [longest >> i for i in range((longest // _SHORTEST_SEGMENT).bit_length())]

@@ -89,6 +89,8 @@ def as_weight(weight: ArrayLike | None, degree: int, monic: bool) -> FloatArray 
     if np.abs(matrix / 2 - matrix.T / 2).max(initial=0) > 1e-6 * size:
         raise ValueError("weight must be symmetric; pass (weight + weight.T) / 2")
     matrix = matrix / 2 + matrix.T / 2
+    # Without this margin, the last bit of the BLAS would decide on a weight that is singular to rounding.
+    matrix[np.diag_indices_from(matrix)] *= 1 + 4 * len(matrix) * np.finfo(float).eps
     try:
         np.linalg.cholesky(matrix)
     except np.linalg.LinAlgError:

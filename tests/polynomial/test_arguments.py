@@ -106,3 +106,17 @@ def test_any_real_array_is_accepted_and_left_alone(name, values):
 def test_bad_options(name, a, options, message):
     with pytest.raises(ValueError, match=message):
         getattr(sigstab, name)(np.array(a, float), **options)
+
+
+@pytest.mark.parametrize("degree", [3, 6, 12, 30])
+def test_rounding_does_not_decide_whether_a_weight_is_definite(degree):
+    """Whole numbers make each weight exactly singular, so that its last pivot is rounding alone."""
+    rng = np.random.default_rng(degree)
+    for _ in range(10):
+        a, factor = np.r_[1, rng.standard_normal(degree)], rng.integers(-9, 10, (degree, degree - 1))
+        weight = factor @ factor.T
+        margin = 1e-11 * np.diag(np.diag(weight))
+        pinned = sigstab.pin_zeros(a, [1], weight=weight)
+        np.testing.assert_allclose(pinned, sigstab.pin_zeros(a, [1], weight=weight + margin), atol=1e-4)
+        with pytest.raises(ValueError, match="positive definite"):
+            sigstab.pin_zeros(a, [1], weight=weight - margin)
