@@ -26,8 +26,8 @@ def pairs(released, today, part):
     return [(name, old, today[part][name]) for name, old in released[part].items()]
 
 
-def test_the_first_release_is_among_them():
-    assert "0.1.0" in [path.stem for path in RELEASES]
+def test_no_release_is_missing():
+    assert {"0.1.0", "0.2.0"} <= {path.stem for path in RELEASES}
 
 
 @pytest.mark.parametrize("part", ["names", "cython"])

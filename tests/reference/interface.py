@@ -20,6 +20,8 @@ from reference.signals import DATA
 from sigstab._cli.parser import build_parser
 
 MODULES = ("sigstab", "sigstab.plot", "sigstab.dask")
+# The other classes are only ever returned.
+CONSTRUCTED = ("ARMA", "Decimator", "SlidingARMA")
 PROTOCOLS = ("__getitem__", "__iter__", "__len__")
 SUNSPOTS = DATA / "sunspots_yearly.csv"
 
@@ -48,8 +50,9 @@ def describe_names():
                 constants |= {f"{path}.{key}": flag.value for key, flag in item.__members__.items()}
             elif issubclass(item, tuple):
                 tuples[path] = list(item._fields)
+                attributes += [f"{path}.{key}" for key in vars(item) if not key.startswith("_")]
             else:
-                if name in ("ARMA", "SlidingARMA"):  # the others are only ever returned
+                if name in CONSTRUCTED:
                     calls[path] = parameters(item)
                 for key, member in inspect.getmembers(item):
                     if key in PROTOCOLS or not key.startswith("_"):
