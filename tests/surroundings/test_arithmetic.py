@@ -61,7 +61,10 @@ WIDE = np.array([3, -7.1, 1e-200, 2.3, 1e-310])
 CALLS = [
     lambda: sigstab.autocovariance(X * 1e-160, 5),
     lambda: sigstab.autocovariance(GAPS * 1e-160, 5, taper=("gaussian", 2)),
-    lambda: sigstab.decimate(X.astype(np.longdouble) * 1e-200 * 1e-200, 2),
+    pytest.param(
+        lambda: sigstab.decimate(X.astype(np.longdouble) * 1e-200 * 1e-200, 2),
+        marks=pytest.mark.skipif(np.finfo(np.longdouble).nexp == 11, reason="long double is double here"),
+    ),
     lambda: sigstab.fit(X * 1e-160, (2, 1), taper=("gaussian", 2)).ar,
     lambda: sigstab.sliding_fit(X * 1e-160, 2, 100).ar,
     lambda: sigstab.select_order(X * 1e-160, (1, 1)).scores,
