@@ -6,6 +6,7 @@ from sigstab._system import built as _built  # noqa: F401
 # isort: split
 from sigstab._estimation.decimation import Decimator, decimate
 from sigstab._estimation.fit import fit
+from sigstab._estimation.outliers import find_outliers
 from sigstab._estimation.selection import OrderSelection, select_order
 from sigstab._estimation.sliding import sliding_fit
 from sigstab._estimation.stream import SlidingARMA
@@ -14,6 +15,7 @@ from sigstab._kernels.core.vector import simd_path
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arma import ARMA
 from sigstab._model.band import Analytic
+from sigstab._model.doubt import Doubt
 from sigstab._model.estimate import Estimate, concatenate, load
 from sigstab._model.prediction import Forecast
 from sigstab._model.status import Status
@@ -34,6 +36,7 @@ __all__ = [
     "ARMA",
     "Analytic",
     "Decimator",
+    "Doubt",
     "Estimate",
     "Forecast",
     "Levinson",
@@ -49,6 +52,7 @@ __all__ = [
     "concatenate",
     "count_zeros",
     "decimate",
+    "find_outliers",
     "fit",
     "is_positive",
     "is_stable",

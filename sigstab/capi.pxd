@@ -30,6 +30,15 @@ cdef enum:
     GAPS = 4
     DEGENERATE = 8
     NOT_CONVERGED = 16
+    CLEANED = 32
+
+
+# Flags in Estimates.doubts, as in sigstab.Doubt
+cdef enum:
+    MISFIT = 1
+    IMPULSIVE = 2
+    UNSTEADY = 4
+    SHORT = 8
 
 
 cdef enum:
@@ -52,6 +61,7 @@ cdef struct Options:
     bint demean
     const double* taper  # NULL, or one weight a sample; it is copied
     bint reject_missing  # nan_policy="raise"
+    bint robust
 
 
 # Where estimates are written: a row for each estimate and channel, channels varying fastest.
@@ -67,6 +77,7 @@ cdef struct Estimates:
     int64_t* nobs
     int64_t* end
     double* misfit
+    int64_t* doubts
 
 
 # As in sigstab.Modes

@@ -89,6 +89,7 @@ cdef Options default_options(Py_ssize_t na, Py_ssize_t nc, Py_ssize_t window) no
         demean=True,
         taper=NULL,
         reject_missing=False,
+        robust=False,
     )
 
 
@@ -154,6 +155,7 @@ cdef int create(Stream** stream, const Options* options) noexcept nogil:
         stabilizer=stabilizer,
         demean=options.demean,
         taper=options.taper,
+        robust=options.robust,
     )
     cdef Arena arena = empty_arena()
     cdef streams.Stream measured
@@ -227,6 +229,7 @@ cdef void export(
     export_field(out.nobs, first_row, latest.nobs, rows, 1)
     export_field(out.end, first_row, latest.end, rows, 1)
     export_field(out.misfit, first_row, latest.misfit, rows, 1)
+    export_field(out.doubts, first_row, latest.doubts, rows, 1)
 
 
 cdef int read_latest(const Stream* stream, const Estimates* out) noexcept nogil:

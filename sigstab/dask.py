@@ -41,6 +41,7 @@ def sliding_fit(
     demean: bool = True,
     taper: Taper = None,
     nan_policy: str = "omit",
+    robust: bool = False,
 ) -> "LazyEstimate":
     """Fit a model to every sliding window of a Dask array, lazily.
 
@@ -51,7 +52,7 @@ def sliding_fit(
     ----------
     x : dask.array.Array, shape (samples,) or (samples, channels)
         Chunks may have any known sizes, also less than a window.
-    order, window, hop, fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    order, window, hop, fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
         As in `sigstab.sliding_fit`.
 
     Returns
@@ -73,7 +74,7 @@ def sliding_fit(
     hop = as_hop(hop, window)
     signal = _as_lazy_signal(x, axis, window)
     options = check_options(
-        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     )
     name = f"sliding-fit-{tokenize(signal, tuple(options), hop)}"
     edges = list(accumulate(signal.chunks[0], initial=0))
@@ -148,7 +149,7 @@ class LazyEstimate(DaskMethodsMixin):
     ----------
     shape : tuple
         ``(windows,)`` or ``(windows, channels)``.
-    ar, ma, raw_ar, sigma2, mean, status, nz, nobs, end, misfit, time : dask.array.Array
+    ar, ma, raw_ar, sigma2, mean, status, nz, nobs, end, misfit, doubts, time : dask.array.Array
         As in `sigstab.Estimate`.
     """
 
@@ -182,6 +183,7 @@ class LazyEstimate(DaskMethodsMixin):
     misfit = property(lambda self: self._array("misfit", np.float64))
     time = property(lambda self: self._array("time", np.float64))
     status = property(lambda self: self._array("status", np.int64))
+    doubts = property(lambda self: self._array("doubts", np.int64))
     nz = property(lambda self: self._array("nz", np.int64))
     nobs = property(lambda self: self._array("nobs", np.int64))
     end = property(lambda self: self._array("end", np.int64))

@@ -12,6 +12,7 @@ from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.fit.estimator cimport Estimator
 from sigstab._kernels.fit.pipeline cimport estimate, reserve_estimator
 from sigstab._kernels.fit.settings cimport Settings
+from sigstab._kernels.screening.survey cimport survey_whole
 from sigstab._kernels.stream.records cimport Records, write_record
 from sigstab._kernels.stream.stream cimport Block, Stream, seek
 from sigstab._kernels.window.sliding_sums cimport Span
@@ -52,7 +53,7 @@ def fit_whole(cnp.ndarray signal, options):
         samples = cnp.PyArray_GETCONTIGUOUS(signal if channels == NO_AXIS else signal[:, channel])
         span = Span(doubles(samples), 0, len(samples), NULL, NULL)
         with nogil:
-            estimate(&estimator, &span)
+            estimate(&estimator, &span, survey_whole(span.x, span.length, estimator.settings.robust))
             write_record(&records, channel, &estimator.model, span.length)
         raise_if_interrupted(&watcher)
     return result

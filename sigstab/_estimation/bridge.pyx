@@ -28,6 +28,7 @@ cdef Settings settings_of(object options) except *:
     settings.radius = options.radius
     settings.demean = options.demean
     settings.taper = NULL if options.taper is None else doubles(options.taper)
+    settings.robust = options.robust
     return settings
 
 
@@ -66,7 +67,7 @@ cdef object new_estimate(
     """An Estimate of shape (count, channels), to be filled in through records."""
     cdef cnp.npy_intp[3] shape
     cdef int ndim = 0
-    cdef double size = 8.0 * (2 * settings.na + settings.nc + 10) * abs(count) * abs(channels)
+    cdef double size = 8.0 * (2 * settings.na + settings.nc + 11) * abs(count) * abs(channels)
     if size > SURELY_FITS:
         require_memory(int(size), "the result", "use a longer hop, or process the signal in parts")
     if count != NO_AXIS:
@@ -90,6 +91,7 @@ cdef object new_estimate(
         new_field(&records.nobs, ndim, shape, cnp.NPY_INT64),
         new_field(&records.end, ndim, shape, cnp.NPY_INT64),
         new_field(&records.misfit, ndim, shape, cnp.NPY_FLOAT64),
+        new_field(&records.doubts, ndim, shape, cnp.NPY_INT64),
         fs,
         settings.length,
     )

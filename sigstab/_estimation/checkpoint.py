@@ -3,7 +3,7 @@
 It is a dict of plain values. Arrays are little-endian bytes, so that they keep every bit and
 need no particular NumPy.
 
-    version       2
+    version       3
     arguments     those of SlidingARMA; taper is None or float64 weights
     samples_seen
     samples       float64: the last min(samples_seen, window) of the first channel, then the next
@@ -13,7 +13,8 @@ need no particular NumPy.
     checksum      CRC-32 of the above
     attributes    only if a user or a subclass set some on the stream
 
-Format 1 has no filters, and no misfit in latest, which is read as NaN.
+Format 2 has no robust among its arguments, and no doubts in latest, which are read as far as misfit and nobs
+tell them. Format 1 also has no filters, and no misfit, which is read as NaN.
 
 Lag sums are left out: they follow from the samples, and a later release may keep other ones. The filters
 remember the part of the latest model's window that has left `samples`; without them, the rest is used.
@@ -29,9 +30,9 @@ from numpy.typing import NDArray
 from sigstab._checks import FloatArray, as_integer
 from sigstab._estimation.options import Options
 from sigstab._model.estimate import Estimate
-from sigstab._model.storage import check_estimate
+from sigstab._model.storage import ADDED_IN, add_later_fields, check_estimate
 
-VERSION = 2
+VERSION = 3
 
 _REAL = np.dtype("<f8")
 _INTEGER = np.dtype("<i8")
@@ -45,6 +46,7 @@ _FIELDS = {
     "nz": _INTEGER,
     "nobs": _INTEGER,
     "misfit": _REAL,
+    "doubts": _INTEGER,
 }
 
 
@@ -108,10 +110,9 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
     if seen < window:
         return seen, history, None
     sizes = {"ar": na + 1, "raw_ar": na + 1, "ma": nc + 1}
-    latest = state["latest"]
-    if state["version"] == 1:
-        latest = {**latest, "misfit": np.full(layout.channels or 1, np.nan, _REAL).tobytes()}
-    fields = {name: table(latest[name], dtype, sizes.get(name, 1)) for name, dtype in _FIELDS.items()}
+    stored = {name: dtype for name, dtype in _FIELDS.items() if state["version"] >= ADDED_IN.get(name, 1)}
+    fields = {name: table(state["latest"][name], dtype, sizes.get(name, 1)) for name, dtype in stored.items()}
+    add_later_fields(fields)
     if not all(np.isfinite(values).all() for name, values in fields.items() if name != "misfit"):
         raise ValueError("its latest estimate is not finite")
     check_estimate(fields, window)

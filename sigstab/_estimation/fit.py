@@ -24,11 +24,13 @@ def fit(
     demean: bool = True,
     taper: Taper = None,
     nan_policy: str = "omit",
+    robust: bool = False,
 ) -> Estimate:
     """Fit the model ``A(q) (x - mean) = C(q) e`` to a record.
 
     The result is finite, its `ar` is stable as stored and its `ma` has no zero outside the unit
-    circle. A difficult record does not raise: `status` says what was done about it.
+    circle. A difficult record does not raise: `status` says what was done about it, and
+    `doubts` why the model may be wrong.
 
     Parameters
     ----------
@@ -65,6 +67,9 @@ def fit(
     nan_policy : {"omit", "raise"}
         NaN, infinite and masked samples, and those whose square overflows, are missing. "omit"
         leaves them out of the fit; "raise" rejects the call.
+    robust : bool
+        Leave out spikes, bursts and held samples, and fit the record at its median loudness. `status` has
+        ``CLEANED`` if that changed anything. It harms signals made of pulses, such as speech and the ECG.
 
     Returns
     -------
@@ -93,7 +98,7 @@ def fit(
     orders = as_order(order)
     require_samples(signal, axis, sum(orders) + 1, f"order {orders}")
     options = check_options(
-        orders, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        orders, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     )
     columns = as_columns(signal)
     if options.nan_policy == "raise":

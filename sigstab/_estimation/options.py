@@ -33,6 +33,7 @@ class Options(NamedTuple):
     demean: bool
     taper: FloatArray | None
     nan_policy: str
+    robust: bool
 
     def codes(self) -> tuple[int, int, int]:
         """method, nz and stabilizer as the kernels take them."""
@@ -56,6 +57,7 @@ def check_options(
     demean: bool,
     taper: Taper,
     nan_policy: str,
+    robust: bool,
 ) -> Options:
     """order and length have been checked; the rest are as the user gave them."""
     method = as_choice(method, "method", METHODS)
@@ -82,6 +84,7 @@ def check_options(
         as_flag(demean, "demean"),
         as_taper(taper, length),
         as_choice(nan_policy, "nan_policy", ("omit", "raise")),
+        as_flag(robust, "robust"),
     )
 
 

@@ -10,6 +10,7 @@ from sigstab._checks import FloatArray, as_choice, as_signal, require_samples
 from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Order, as_order, check_options
+from sigstab._estimation.outlier_rows import cleaned
 from sigstab._model.estimate import Estimate
 from sigstab._toeplitz.covariance import Taper
 
@@ -39,6 +40,7 @@ def select_order(
     demean: bool = True,
     taper: Taper = None,
     nan_policy: str = "omit",
+    robust: bool = False,
 ) -> OrderSelection:
     """Fit every order up to a maximum, as `fit` would, and choose the lowest score.
 
@@ -54,8 +56,8 @@ def select_order(
         The largest ``(na, nc)``, or ``na`` for AR models only; at most 2,048 orders in all.
     criterion : {"bic", "aic", "aicc"}
         For n samples present the penalties are ``k log(n)``, ``2 k`` and ``2 k n / (n - k - 1)``.
-    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
-        As in `fit`.
+    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
+        As in `fit`. With `robust`, the scores are those of the cleaned samples.
 
     Returns
     -------
@@ -83,10 +85,14 @@ def select_order(
         )
     require_samples(signal, 0, sum(highest) + 1, f"max_order {highest}")
     options = check_options(
-        highest, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        highest, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     )
     if options.nan_policy == "raise":
         reject_missing(signal, "x")
+
+    given, robust = signal, options.robust
+    if robust:  # every order is scored on the same samples
+        signal, options = cleaned(given, highest[0]), options._replace(robust=False)
 
     best, lowest = fit_whole(signal, options._replace(order=(0, 0))), math.inf
     for na, nc in np.ndindex(scores.shape):
@@ -96,6 +102,8 @@ def select_order(
             scores[na, nc] = penalty - 2 * estimate.log_likelihood(signal)
             if scores[na, nc] < lowest:
                 best, lowest = estimate, float(scores[na, nc])
+    if robust:
+        best = fit_whole(given, options._replace(order=best.order, robust=True))
     return OrderSelection(best.order, best, scores)
 
 

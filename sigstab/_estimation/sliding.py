@@ -34,6 +34,7 @@ def sliding_fit(
     demean: bool = True,
     taper: Taper = None,
     nan_policy: str = "omit",
+    robust: bool = False,
 ) -> Estimate:
     """Fit a model to every sliding window of a signal.
 
@@ -52,7 +53,7 @@ def sliding_fit(
         Samples from one window to the next; a quarter of the window by default.
     workers : int
         Threads to use. -1 means one for each processor, -2 one fewer, and so on.
-    fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
         As in `fit`.
 
     Returns
@@ -75,7 +76,7 @@ def sliding_fit(
     workers = _as_workers(workers)
     require_samples(signal, axis, window, f"window={window}")
     options = check_options(
-        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+        orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     )
     track = sliding_fit_at(as_columns(signal), 0, options, hop, workers)
     return track if signal.ndim <= 2 else track.reshape(len(track), *signal.shape[1:])

@@ -29,7 +29,7 @@ class SlidingARMA(StreamCore):
     channels : int, optional
         Independent channels, at most 65,536. By default samples are plain numbers and results
         have no channel axis.
-    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+    fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
         As in `fit`.
 
     Examples
@@ -63,13 +63,14 @@ class SlidingARMA(StreamCore):
         demean: bool = True,
         taper: Taper = None,
         nan_policy: str = "omit",
+        robust: bool = False,
     ) -> None:
         orders = as_order(order)
         window = as_window(window, orders)
         hop = as_hop(hop, window)
         channels = None if channels is None else as_integer(channels, "channels", 1, MAX_CHANNELS)
         options = check_options(
-            orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy
+            orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
         )
         self._open(options, hop, channels)
         self._layout = checkpoint.Layout(options, hop, channels)

@@ -400,6 +400,7 @@ cdef class StreamCore:
             model.ar, model.ma, model.raw_ar = doubles(row["ar"]), doubles(row["ma"]), doubles(row["raw_ar"])
             model.sigma2, model.mean, model.misfit = row["sigma2"][0], row["mean"][0], row["misfit"][0]
             model.status, model.nz, model.nobs = row["status"][0], row["nz"][0], row["nobs"][0]
+            model.doubts = row["doubts"][0]
             write_record(&stream.latest, channel, &model, stream.next_end - stream.hop)
         if stream.has_latest and filters is not None:
             self.open_whitener()

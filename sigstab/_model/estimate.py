@@ -14,6 +14,7 @@ from sigstab._model.analysis.frequencies import frequency_grid
 from sigstab._model.analysis.modes import Modes, follow
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
+from sigstab._model.doubt import Doubt
 from sigstab._model.status import Status
 
 if TYPE_CHECKING:
@@ -28,10 +29,10 @@ class Estimate(ARMA):
     """
 
     __module__ = "sigstab"
-    __slots__ = ("_end", "_misfit", "_nobs", "_nz", "_raw_ar", "_status", "_window")
+    __slots__ = ("_doubts", "_end", "_misfit", "_nobs", "_nz", "_raw_ar", "_status", "_window")
 
     _POLYNOMIALS = (*ARMA._POLYNOMIALS, "raw_ar")
-    _NUMBERS = (*ARMA._NUMBERS, "status", "nz", "nobs", "end", "misfit")
+    _NUMBERS = (*ARMA._NUMBERS, "status", "nz", "nobs", "end", "misfit", "doubts")
     _SETTINGS = (*ARMA._SETTINGS, "window")
 
     _raw_ar: FloatArray
@@ -40,6 +41,7 @@ class Estimate(ARMA):
     _nobs: IntArray
     _end: IntArray
     _misfit: FloatArray
+    _doubts: IntArray
     _window: int
 
     def __init__(self, *_args: object, **_kwargs: object) -> None:
@@ -61,6 +63,7 @@ class Estimate(ARMA):
         nobs: IntArray,
         end: IntArray,
         misfit: FloatArray,
+        doubts: IntArray,
         fs: float,
         window: int,
     ) -> Self:
@@ -76,6 +79,7 @@ class Estimate(ARMA):
         self._nobs = nobs
         self._end = end
         self._misfit = misfit
+        self._doubts = doubts
         self._fs = fs
         self._window = window
         return self
@@ -84,6 +88,14 @@ class Estimate(ARMA):
     def status(self) -> PerModel:
         """The `Status` of a single estimate; for many, an integer array of the same flags."""
         return self._status if self._status.ndim else Status(self._status.item())
+
+    @property
+    def doubts(self) -> PerModel:
+        """Why the model or its error bars may be wrong: a `Doubt`, or for many an integer array of its flags.
+
+        It is 0 if nothing was seen. `summary` gives the remedy for each.
+        """
+        return self._doubts if self._doubts.ndim else Doubt(self._doubts.item())
 
     @property
     def raw_ar(self) -> FloatArray:
@@ -109,8 +121,9 @@ class Estimate(ARMA):
     def misfit(self) -> PerModel:
         """How far the model is from explaining its window, in standard deviations.
 
-        It is about N(0, 1) if the order is enough, and above 3 if structure is left. It is NaN where
-        the method has no long autoregression to compare with, and in what was stored without it.
+        It is about N(0, 1) if the order is enough, and above 3 if structure is left. Only the methods
+        "refined" and "ml" have it; it is NaN for the others, in a very short window, and in what was stored
+        without it.
         """
         return per_model(self._misfit)
 
@@ -209,7 +222,7 @@ class Estimate(ARMA):
         """A pandas table with a row for each estimate.
 
         The columns are ``time``, ``channel`` (if `shape` has two axes), ``a1``, ..., ``c1``, ...,
-        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs``, ``end`` and ``misfit``.
+        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs``, ``end``, ``misfit`` and ``doubts``.
         """
         try:
             import pandas

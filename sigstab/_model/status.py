@@ -20,6 +20,8 @@ class Status(enum.IntFlag):
         There was nothing to fit: the window was silent, constant or almost empty.
     NOT_CONVERGED
         The search stopped at its limit of steps, with the best model so far.
+    CLEANED
+        ``robust=True`` changed the window. Samples that it dropped also show in ``GAPS`` and ``nobs``.
 
     Examples
     --------
@@ -39,3 +41,4 @@ class Status(enum.IntFlag):
     GAPS = 4
     DEGENERATE = 8
     NOT_CONVERGED = 16
+    CLEANED = 32

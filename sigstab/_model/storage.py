@@ -5,6 +5,7 @@ know are never read.
 
     Format 1    ar, ma, sigma2, mean, fs; for an Estimate also raw_ar, status, nz, nobs, end, window
     Format 2    adds an Estimate's misfit, which is NaN when read from format 1
+    Format 3    adds its doubts; those of earlier formats are what misfit and nobs tell
 """
 
 import contextlib
@@ -18,15 +19,17 @@ import numpy as np
 from sigstab._checks import require_memory
 from sigstab._limits import MAX_NA, MAX_NC, MAX_WINDOW
 from sigstab._model.arrays import read_only
+from sigstab._model.doubt import doubts_of_fit
 from sigstab._model.fields import Fields
 from sigstab._polynomial.counting import is_stable
 from sigstab._system.atomic import atomic_write
 
 File: TypeAlias = str | os.PathLike[str] | BinaryIO
 
-FORMAT = 2
+FORMAT = 3
+ADDED_IN = {"misfit": 2, "doubts": 3}  # here and in a stream's checkpoint
 MAX_DEGREE = 1024  # of a model that was not fitted
-_INTEGERS = ("status", "nz", "nobs", "end", "window", "sigstab_format")
+_INTEGERS = ("status", "nz", "nobs", "end", "doubts", "window", "sigstab_format")
 
 
 class _Member(NamedTuple):
@@ -60,23 +63,32 @@ def decode(model: Fields, entries: Mapping[str, Any]) -> None:
     if not 1 <= version <= FORMAT:
         fix = "; upgrade sigstab to open it" if version > FORMAT else ""
         raise ValueError(f"it has format {version}, and this release reads formats 1 to {FORMAT}{fix}")
-    if version == 1:
-        entries = {**entries, "misfit": np.broadcast_to(np.nan, _shape(entries, "sigma2"))}
+    names = [name for name in _names(model) if version >= ADDED_IN.get(name, 1)]
     is_fitted = "window" in model._SETTINGS
-    _check_shapes(model, entries, is_fitted)
-    fields = {name: _values(entries, name) for name in _names(model)}
+    _check_shapes(model, entries, names, is_fitted)
+    fields = {name: _values(entries, name) for name in names}
     _check_values(model, fields)
     if is_fitted:
+        add_later_fields(fields)
         check_estimate(fields, fields["window"])
     for name, values in fields.items():
         setattr(model, "_" + name, values.item() if name in model._SETTINGS else values)
+
+
+def add_later_fields(fields: dict[str, Any]) -> None:
+    """Complete the fields of an Estimate that was stored in an earlier format."""
+    if "misfit" not in fields:
+        fields["misfit"] = read_only(np.full(fields["nobs"].shape, np.nan))
+    if "doubts" not in fields:
+        coefficients = fields["ar"].shape[-1] + fields["ma"].shape[-1] - 2
+        fields["doubts"] = read_only(doubts_of_fit(fields["misfit"], fields["nobs"], coefficients))
 
 
 def check_estimate(fields: Mapping[str, Any], window: int) -> None:
     """Raise ValueError unless finite fields keep what an Estimate promises, on which its methods rely."""
     if window > MAX_WINDOW:
         raise ValueError(f"its window is {window} samples, and the limit is {MAX_WINDOW}")
-    for name in ("sigma2", "status", "nz", "nobs"):
+    for name in ("sigma2", "status", "nz", "nobs", "doubts"):
         if (fields[name] < 0).any():
             raise ValueError(f"its {name} is negative")
     if (fields["nobs"] > window).any():
@@ -90,12 +102,11 @@ def _names(model: Fields) -> tuple[str, ...]:
     return (*model._POLYNOMIALS, *model._NUMBERS, *model._SETTINGS)
 
 
-def _check_shapes(model: Fields, entries: Mapping[str, Any], is_fitted: bool) -> None:
+def _check_shapes(model: Fields, entries: Mapping[str, Any], names: list[str], is_fitted: bool) -> None:
     shape = _shape(entries, "sigma2")
-    for name in model._NUMBERS:
-        _require_shape(entries, name, shape)
-    for name in model._SETTINGS:
-        _require_shape(entries, name, ())
+    for name in names:
+        if name not in model._POLYNOMIALS:
+            _require_shape(entries, name, shape if name in model._NUMBERS else ())
     for name, limit in {"ar": MAX_NA, "ma": MAX_NC}.items():
         rows, limit = _shape(entries, name), limit if is_fitted else MAX_DEGREE
         if not rows or rows[:-1] != shape or rows[-1] < 1:

@@ -23,6 +23,7 @@ cdef capi.Estimates table(fields):
     out.status, out.nz = integers(fields["status"]), integers(fields["nz"])
     out.nobs, out.end = integers(fields["nobs"]), integers(fields["end"])
     out.misfit = doubles(fields["misfit"])
+    out.doubts = integers(fields["doubts"])
     return out
 
 
@@ -38,6 +39,7 @@ cdef class Stream:
         self.options.nz = changes.get("nz", self.options.nz)
         self.options.radius = changes.get("radius", self.options.radius)
         self.options.reject_missing = changes.get("reject_missing", self.options.reject_missing)
+        self.options.robust = changes.get("robust", self.options.robust)
         if method is not None:
             self.options.method = method
         if stabilizer is not None:
@@ -54,7 +56,8 @@ cdef class Stream:
         sizes = {"ar": self.options.na + 1, "raw_ar": self.options.na + 1, "ma": self.options.nc + 1}
         fields = {name: np.zeros((*shape, size)) for name, size in sizes.items()}
         fields |= {name: np.zeros(shape) for name in ("sigma2", "mean", "misfit")}
-        return fields | {name: np.zeros(shape, np.int64) for name in ("status", "nz", "nobs", "end")}
+        counts = ("status", "nz", "nobs", "end", "doubts")
+        return fields | {name: np.zeros(shape, np.int64) for name in counts}
 
     def push(self, sample):
         return capi.push(self.stream, doubles(sample))
@@ -189,10 +192,12 @@ CODES = {
     "NO_ESTIMATE": capi.NO_ESTIMATE,
     "NO_ROOM": capi.NO_ROOM,
 }
+DOUBTS = {"MISFIT": capi.MISFIT, "IMPULSIVE": capi.IMPULSIVE, "UNSTEADY": capi.UNSTEADY, "SHORT": capi.SHORT}
 FLAGS = {
     "AR_STABILIZED": capi.AR_STABILIZED,
     "MA_CORRECTED": capi.MA_CORRECTED,
     "GAPS": capi.GAPS,
     "DEGENERATE": capi.DEGENERATE,
     "NOT_CONVERGED": capi.NOT_CONVERGED,
+    "CLEANED": capi.CLEANED,
 }

@@ -31,10 +31,13 @@ counts = {"process": allocations(sigstab.SlidingARMA(2, 100).process, [x])}
 for i, stabilizer in enumerate(STABILIZERS):
     method = METHODS[i % len(METHODS)]
     order = (5, 0 if method in AR_ONLY else 2)
-    stream = sigstab.SlidingARMA(order, 200, 70, method=method, stabilizer=stabilizer, radius=0.9)
+    robust = i % 2 == 0
+    stream = sigstab.SlidingARMA(
+        order, 200, 70, method=method, stabilizer=stabilizer, radius=0.9, robust=robust
+    )
     counts[f"push, {method}, {stabilizer}"] = allocations(stream.push, x.tolist())
 
-    compiled = consumer.Stream(*order, 200, hop=70, method=method.encode())
+    compiled = consumer.Stream(*order, 200, hop=70, method=method.encode(), robust=robust)
     mender = consumer.Stabilizer(5, stabilizer.encode())
     arguments = (x.ctypes.data, len(x), mender.address)
     counts[f"capi, {method}, {stabilizer}"] = allocations(compiled.run_everything, [arguments])

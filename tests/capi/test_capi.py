@@ -17,6 +17,7 @@ from reference.promises import assert_identical
 
 HERE = Path(__file__).parent
 X = signals.simulate(signals.EXAMPLE_2, 2000, np.random.default_rng(0)).reshape(-1, 2)
+X[700, 0] += 100  # for the doubts, and for robust to drop
 
 
 @pytest.fixture(scope="module")
@@ -31,11 +32,16 @@ def code(consumer):
 
 def test_flags_are_those_of_status(consumer):
     assert {flag.name: flag.value for flag in sigstab.Status if flag} == consumer.FLAGS
+    assert {flag.name: flag.value for flag in sigstab.Doubt if flag} == consumer.DOUBTS
 
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"method": "three-step", "nz": 7, "radius": 0.9, "stabilizer": "shrink", "taper": np.hamming(200)}],
+    [
+        {},
+        {"robust": True},
+        {"method": "three-step", "nz": 7, "radius": 0.9, "stabilizer": "shrink", "taper": np.hamming(200)},
+    ],
 )
 def test_estimates_are_those_of_sliding_arma(consumer, code, options):
     expected = sigstab.SlidingARMA((4, 3), 200, channels=2, **options).process(X)

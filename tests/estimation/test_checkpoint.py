@@ -87,14 +87,24 @@ def test_the_stored_sample_of_format_2_opens():
     assert_array_equal(stored.samples[:, 0], signals.series("co2_weekly_gaps")[140:540])
     assert_array_equal(stored.latest.misfit, [5.320342930712302, np.nan, 0.9636385534739779])
     assert (stored.latest.ar[2, 1], stored.latest.nobs.tolist()) == (-3.9304544364685947, [366, 400, 400])
+    assert stored.latest.doubts.tolist() == [sigstab.Doubt.MISFIT, 0, 0]
     # From reference.kalman on the stored models' whole windows; the stored samples alone give 2.4550.
     assert_allclose(stored.whiten([[324, 0, 0]])[0], [2.4556967944224084, np.nan, -9.374001975244846], 1e-9)
     assert_valid(stored.process(np.random.default_rng(0).standard_normal((100, 3))))
 
 
+def test_the_stored_sample_of_format_3_opens():
+    """It is robust, and has seen yearly sunspots with a spike, and the same dying away."""
+    stored = pickle.loads((signals.DATA / "stream_v3.pickle").read_bytes())
+    assert (stored.order, stored.window, stored.hop, stored.samples_seen) == ((9, 0), 200, 50, 220)
+    assert stored.latest.status[0] == sigstab.Status.CLEANED | sigstab.Status.GAPS
+    assert stored.latest.doubts[1] == sigstab.Doubt.IMPULSIVE
+    assert stored.process(X[220:250, [0, 0]]).status[0, 0] & sigstab.Status.CLEANED
+
+
 def test_a_newer_state_is_refused():
-    with pytest.raises(ValueError, match=r"version 3.*upgrade sigstab"):
-        load({**stream_after(145).__getstate__(), "version": 3})
+    with pytest.raises(ValueError, match=r"version 4.*upgrade sigstab"):
+        load({**stream_after(145).__getstate__(), "version": 4})
 
 
 def damage(state, rng):
@@ -110,7 +120,7 @@ def damage(state, rng):
     elif rng.random() < 0.2:
         del state[key]
     else:
-        strangers = [None, -1, 0, 3, 150, 10**30, np.nan, "burg", b"", b"\xff" * 16, (9, 9), [], {}]
+        strangers = [None, -1, 0, 5, 150, 10**30, np.nan, "burg", b"", b"\xff" * 16, (9, 9), [], {}]
         state[key] = strangers[rng.integers(len(strangers))]
 
 

@@ -63,12 +63,29 @@ def test_format_2_still_opens():
     assert (track.shape, track.order, track.fs, track.window) == ((3, 2), (2, 1), 52, 100)
     assert track.ar[2, 1].tolist() == [1.0, -1.5288483217225484, 0.8292813606507146]
     assert track.misfit[2].tolist() == [0.8609879169228641, 5.626688920565127]
+    assert track.doubts[2].tolist() == [0, sigstab.Doubt.MISFIT]
+
+
+def test_format_3_still_opens():
+    track = sigstab.load(signals.DATA / "estimate_v3.npz")
+    assert_identical(pickle.loads((signals.DATA / "estimate_v3.pickle").read_bytes()), track)
+    assert (track.shape, track.order, track.fs, track.window) == ((3, 2), (9, 0), 1, 200)
+    assert track.doubts.tolist() == [[2, 6], [2, 7], [2, 7]]
+
+
+@pytest.mark.parametrize(("nobs", "doubts"), [(14, sigstab.Doubt.SHORT), (15, sigstab.Doubt.NONE)])
+def test_an_earlier_format_tells_of_too_few_samples(nobs, doubts):
+    state = {**TRACK[0, 0].__reduce__()[2], "sigstab_format": 1, "nobs": nobs}
+    del state["misfit"], state["doubts"]
+    estimate = object.__new__(sigstab.Estimate)
+    estimate.__setstate__(state)
+    assert estimate.doubts is doubts
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"sigstab_format": 3}, "upgrade sigstab"),
+        ({"sigstab_format": 4}, "upgrade sigstab"),
         ({"ar": TRACK.ar[1:]}, "its ar"),
         ({"ma": 2 * TRACK.ma}, "its ma"),
         ({"raw_ar": TRACK.ma}, "its raw_ar"),
@@ -78,6 +95,7 @@ def test_format_2_still_opens():
         ({"fs": 0.0}, "its fs"),
         ({"end": np.array([None])}, "its end has the type object"),
         ({"misfit": TRACK.misfit[0]}, "its misfit"),
+        ({"doubts": TRACK.doubts - 99}, "its doubts"),
         ({"ar": TRACK.ar * [1, 0, 0] + [0, -2, 1]}, "its ar .* inside the unit circle"),
         ({"ma": TRACK.ma * [1, 0] + [0, 1.5]}, "its ma .* inside the unit circle"),
         ({"ar": np.pad(TRACK.ar, [(0, 0), (0, 0), (0, 511)])}, "its ar has degree 513"),
@@ -161,7 +179,7 @@ def test_concatenate():
 
 def test_to_frame():
     frame = TRACK.to_frame()
-    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end misfit"
+    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end misfit doubts"
     assert_array_equal(frame.time, [2, 2, 4, 4, 6, 6, 8, 8])
     assert_array_equal(frame.a2[frame.channel == 1], TRACK.ar[:, 1, 2])
     assert (len(TRACK[0, 0].to_frame()), len(TRACK[:0].to_frame())) == (1, 0)

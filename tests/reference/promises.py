@@ -4,7 +4,7 @@ import numpy as np
 
 from reference.exact import is_exactly_stable
 
-FIELDS = ("ar", "ma", "raw_ar", "sigma2", "mean", "status", "nz", "nobs", "end")
+FIELDS = ("ar", "ma", "raw_ar", "sigma2", "mean", "status", "nz", "nobs", "end", "doubts")
 
 
 def assert_valid(estimate, radius=1.0):

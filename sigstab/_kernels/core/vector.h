@@ -27,6 +27,7 @@
         (table).lattice_step = PRIMITIVE(lattice_step, use_avx2); \
         (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \
         (table).subtract_level = PRIMITIVE(subtract_level, use_avx2); \
+        (table).power_sums = PRIMITIVE(power_sums, use_avx2); \
         (table).correlate = PRIMITIVE(correlate, use_avx2); \
     } while (0)
 

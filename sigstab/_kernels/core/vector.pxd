@@ -68,6 +68,11 @@ cdef struct Primitives:
     void (*mirror_step)(double* a, double k, ptrdiff_t n) noexcept nogil
     # out = x - level, in place if need be; returns the sum of out
     double (*subtract_level)(double* out, const double* x, double level, ptrdiff_t n) noexcept nogil
+    # The sums of x - level and of its square over n samples, then of the square and the fourth power of the
+    # fourth differences that begin at the first `terms` of them
+    void (*power_sums)(
+        double* sums, const double* x, double level, ptrdiff_t n, ptrdiff_t terms
+    ) noexcept nogil
     # out = sum over i < rows of x[i] times row i; rows are `stride` apart, and width is padded
     void (*combine_rows)(
         double* out, const double* x, const double* matrix, ptrdiff_t rows, ptrdiff_t stride, ptrdiff_t width

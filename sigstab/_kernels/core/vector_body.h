@@ -234,6 +234,30 @@ static TARGET double NAME(subtract_level)(double *out, const double *x, double l
     return total(add(sum[0], sum[1])) + rest;
 }
 
+static TARGET void NAME(power_sums)(double *sums, const double *x, double level, ptrdiff_t n, ptrdiff_t terms) {
+    pack sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+    double rest[4] = {0, 0, 0, 0};
+    ptrdiff_t t = 0;
+    ROLLED for (; t + WIDTH <= terms; t += WIDTH) {
+        pack deviation = add(load(x + t), splat(-level));
+        pack d = madd(splat(-4), add(load(x + t + 1), load(x + t + 3)), add(load(x + t), load(x + t + 4)));
+        d = madd(splat(6), load(x + t + 2), d);
+        d = multiply(d, d);
+        sum[0] = add(sum[0], deviation);
+        sum[1] = madd(deviation, deviation, sum[1]);
+        sum[2] = add(sum[2], d);
+        sum[3] = madd(d, d, sum[3]);
+    }
+    ROLLED for (; t < n; t++) {
+        double d = t < terms ? (x[t] + x[t + 4]) - 4 * (x[t + 1] + x[t + 3]) + 6 * x[t + 2] : 0;
+        rest[0] += x[t] - level;
+        rest[1] += (x[t] - level) * (x[t] - level);
+        rest[2] += d * d;
+        rest[3] += (d * d) * (d * d);
+    }
+    UNROLLED for (int j = 0; j < 4; j++) sums[j] = total(sum[j]) + rest[j];
+}
+
 static ALWAYS_INLINE TARGET void NAME(combine_tile)(
     double *out, const double *x, const double *matrix, ptrdiff_t rows, ptrdiff_t stride, const int packs
 ) {

@@ -9,6 +9,7 @@ from sigstab._kernels.fit.refine cimport Refiner
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.fit.three_step_method cimport LagRule, ThreeStepFit
 from sigstab._kernels.polynomial.stabilize cimport Stabilizer
+from sigstab._kernels.screening.workspace cimport Cleaner
 from sigstab._kernels.window.sliding_sums cimport Span
 from sigstab._kernels.window.window cimport Window
 
@@ -23,6 +24,7 @@ cdef struct Model:
     Py_ssize_t nz
     Py_ssize_t nobs
     double misfit  # in standard deviations; NaN if there was no long autoregression to compare with
+    int doubts
 
 
 cdef struct Estimator:
@@ -30,9 +32,11 @@ cdef struct Estimator:
     Py_ssize_t max_lag
     Py_ssize_t first_lag  # enough for most windows
     Py_ssize_t sliding_lag  # as far as a stream's tree should go
+    Py_ssize_t checking_order  # that a pure AR model is held against; 0 for none
     LagRule rule
     Model model  # of the latest window
 
+    Cleaner cleaner  # only if settings.robust
     Window window
     LongAR long_ar
     Filler filler

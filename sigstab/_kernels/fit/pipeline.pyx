@@ -1,6 +1,6 @@
 """One window in, one valid model out. Every estimator in the package runs this.
 
-    samples -> lag sums -> covariances -> the method's fit -> mend A -> prove C -> restore the units
+    samples -> cleaning -> lag sums -> covariances -> the method's fit -> mend A -> prove C -> units, doubts
 
 Each method leaves its model in estimator.model, in the units of the window's y.
 """
@@ -42,12 +42,16 @@ from sigstab._kernels.fit.settings cimport (
     YULE_WALKER,
     Settings,
 )
-from sigstab._kernels.fit.status cimport GAPS, MA_CORRECTED, NOT_CONVERGED, OK
+from sigstab._kernels.fit.status cimport CLEANED, GAPS, MA_CORRECTED, NOT_CONVERGED, OK
 from sigstab._kernels.fit.three_step_method cimport (
     ALL_LAGS, FIRST_POSITIVE, UNTIL_SPENT, reserve_three_step_fit,
 )
 from sigstab._kernels.polynomial.stability cimport stability_work
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, reserve_stabilizer, stabilize
+from sigstab._kernels.screening.cleaning cimport clean, reserve_cleaner, share_watcher
+from sigstab._kernels.screening.doubts cimport doubts_of_fit, doubts_of_samples
+from sigstab._kernels.screening.misfit cimport checking_order
+from sigstab._kernels.screening.survey cimport Survey
 from sigstab._kernels.window.sliding_sums cimport Span
 from sigstab._kernels.window.window cimport Window, has_gaps, load_window, reserve_window, window_power
 
@@ -83,6 +87,9 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
     cdef Py_ssize_t ramp = max_lag if is_refined(settings) else 0
     estimator.settings = settings[0]
     estimator.max_lag = estimator.first_lag = estimator.sliding_lag = max_lag
+    estimator.checking_order = 0
+    if is_refined(settings) and nc == 0:
+        estimator.sliding_lag = estimator.checking_order = checking_order(na, settings.length)
     estimator.rule = (
         UNTIL_SPENT if settings.nz == NZ_AUTOMATIC
         else FIRST_POSITIVE if settings.nz == NZ_FIRST_POSITIVE
@@ -111,18 +118,37 @@ cdef void reserve_estimator(Estimator* estimator, Arena* arena, const Settings* 
         reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
     if is_refined(settings) or settings.method == BURG:
         reserve_filler(&estimator.filler, arena, settings.length, deepest, na, nc)
+    if settings.robust:
+        reserve_cleaner(&estimator.cleaner, arena, settings.length, na)
+    deepest = max(deepest, estimator.checking_order)
     reserve_long_ar(&estimator.long_ar, arena, deepest, settings.length)
     reserve_window(&estimator.window, arena, settings.length, deepest, settings.demean, ramp, settings.taper)
 
 
-cdef void estimate(Estimator* estimator, const Span* span) noexcept nogil:
+cdef void estimate(Estimator* estimator, const Span* span, Survey overview) noexcept nogil:
+    cdef const Settings* settings = &estimator.settings
+    cdef Model* model = &estimator.model
+    cdef Span cleaned
+    if settings.robust:
+        share_watcher(&estimator.cleaner, &estimator.window)
+    if settings.robust and clean(&estimator.cleaner, span.x, &overview):
+        cleaned = Span(estimator.cleaner.samples, 0, span.length, NULL, NULL)
+        fit_window(estimator, &cleaned)
+        model.status |= CLEANED
+    else:
+        fit_window(estimator, span)
+    model.doubts |= doubts_of_samples(&overview)
+    model.doubts |= doubts_of_fit(model.misfit, model.nobs, settings.na + settings.nc)
+
+
+cdef inline void fit_window(Estimator* estimator, const Span* span) noexcept nogil:
     cdef const Settings* settings = &estimator.settings
     cdef Window* window = &estimator.window
     cdef Model* model = &estimator.model
-    load_window(window, span, estimator.first_lag)
+    load_window(window, span, max(estimator.first_lag, estimator.checking_order))
     model.status = GAPS if has_gaps(window) else OK
     model.nobs = window.nobs
-    model.nz = 0
+    model.nz = model.doubts = 0
     model.misfit = NAN
     model.mean = 0
     set_to_one(model.ma, settings.nc)
@@ -175,7 +201,7 @@ cdef void fit_by_likelihood(Estimator* estimator) noexcept nogil:
         mend_ar(estimator, estimator.r)
     sigma2 = end_search(maximizer, model.ar, model.ma, model.mean)
     model.sigma2 = sigma2 if sigma2 > 0 else model.sigma2
-    if model.misfit > 0 and not (has_gaps(&estimator.window) or estimator.long_ar.floored):
+    if nc > 0 and model.misfit > 0 and not (has_gaps(&estimator.window) or estimator.long_ar.floored):
         # The long autoregression cannot show a zero on the circle, so the start's misfit may be the fairer.
         sigma2 = prediction_variance(&refiner.descent.merit, model.ar, model.ma)
         model.misfit = min(misfit_of(refiner, sigma2), model.misfit)

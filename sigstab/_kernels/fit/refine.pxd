@@ -15,6 +15,7 @@ cdef struct Refiner:
     Py_ssize_t full_order
     Py_ssize_t deepest_order  # for an oversampled signal
     Py_ssize_t warped_order  # for the canonical variates and their descent
+    Py_ssize_t wanted_order  # by the latest window, whether or not its gaps allow it
     LagRule rule
     LongAR* target
     Window* window

@@ -10,7 +10,7 @@ fit gets a start from a regression. One whose C is vague has roots to spare, whi
 it fits, or the window is long, it also gets a start from each end of the spectrum.
 """
 
-from libc.math cimport INFINITY, NAN, log, sqrt
+from libc.math cimport INFINITY, sqrt
 
 from sigstab._kernels.autoregression.burg cimport restart_with_ramps
 from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
@@ -26,7 +26,8 @@ from sigstab._kernels.fit.descent cimport descend, is_determined, reserve_descen
 from sigstab._kernels.fit.merit cimport evaluate, prediction_variance, reserve_candidate
 from sigstab._kernels.fit.regression_start cimport regression_work, start_from_regression
 from sigstab._kernels.fit.three_step_method cimport ALL_LAGS, reserve_three_step_fit, rough_ma
-from sigstab._kernels.window.window cimport evidence, whole_terms
+from sigstab._kernels.screening.misfit cimport misfit_against
+from sigstab._kernels.window.window cimport evidence
 
 
 cdef enum:
@@ -120,7 +121,7 @@ cdef void refine(Refiner* refiner, LongAR* target, Window* window, bint resume) 
     cdef Candidate* best = &refiner.best
     refiner.target, refiner.window = target, window
     refiner.descent.merit.target, refiner.descent.window = &target.process, window
-    refiner.rival.variance = INFINITY
+    refiner.rival.variance, refiner.wanted_order = INFINITY, 0
 
     fit_long_ar(target, window, refiner.first_order, size)
     if 1 - largest(target.burg.reflection + 1, size - 2) < min(TONE_GAP, TONE_WIDTHS / window.nobs):
@@ -168,6 +169,7 @@ cdef bint search(Refiner* refiner) noexcept nogil:
 
 cdef void deepen(Refiner* refiner, double wanted) noexcept nogil:
     cdef Py_ssize_t order = min(<Py_ssize_t>wanted, refiner.deepest_order)
+    refiner.wanted_order = order
     if 4 * order > 5 * refiner.target.process.order and not refiner.target.burg.exhausted:
         fit_long_ar(refiner.target, refiner.window, order, refiner.na + refiner.nc)
 
@@ -290,16 +292,8 @@ cdef double misfit_of(const Refiner* refiner, double variance) noexcept nogil:
 
 
 cdef double misfit_of_ratio(const Refiner* refiner, double ratio) noexcept nogil:
-    """For the right model, N log(V / e_K) is about chi-square with nz degrees of freedom.
-
-    N counts the terms of Burg's sums. Filled-in samples agree with the model, and hide that share of each.
-    """
-    cdef const Window* window = refiner.window
-    cdef const Process* process = &refiner.target.process
-    cdef Py_ssize_t size = refiner.na + refiner.nc, nz = min(process.order, refiner.target.burg.order) - size
-    cdef double known = 1 - <double>window.filled / window.nobs
-    cdef double terms = whole_terms(window, size + nz // 2 if window.taper == NULL else 0) * window.efficiency
-    return (terms / (known * known) * log(ratio) - nz) / sqrt(2 * nz) if nz > 0 else NAN
+    cdef Py_ssize_t order = min(refiner.target.process.order, refiner.target.burg.order)
+    return misfit_against(refiner.window, ratio, refiner.na + refiner.nc, order)
 
 
 cdef inline bint fits(const Refiner* refiner, double deviations) noexcept nogil:

@@ -18,6 +18,8 @@ from sigstab._kernels.fit.merit cimport prediction_variance
 from sigstab._kernels.fit.refine cimport NOISELESS, Refiner, misfit_of, misfit_of_ratio, refine
 from sigstab._kernels.fit.status cimport NOT_CONVERGED
 from sigstab._kernels.model.ladder cimport Ladder, to_ladder
+from sigstab._kernels.screening.doubts cimport SHORT
+from sigstab._kernels.screening.misfit cimport ar_misfit
 from sigstab._kernels.window.window cimport Window, evidence, has_gaps, load_window, whole_terms, window_power
 
 
@@ -41,10 +43,28 @@ cdef void fit_refined(Estimator* estimator) noexcept nogil:
         fit_runs(estimator, False)
         if not (has_gaps(window) and is_hurt_by_gaps(estimator)):
             take_refined_model(estimator)
+            check_ar(estimator)
             return
         start_filling(filler, window)
         fill_by_fit(estimator)
     fit_in_rounds(estimator)
+    if estimator.checking_order > 0:
+        # On the runs as they came, since filled samples would agree with the model.
+        start_burg(&estimator.long_ar.burg, window)
+        check_ar(estimator)
+
+
+cdef inline void check_ar(Estimator* estimator) noexcept nogil:
+    cdef Py_ssize_t na = estimator.settings.na, order = estimator.checking_order
+    if order > na:
+        estimator.model.misfit = ar_misfit(&estimator.long_ar.burg, &estimator.window, na, order)
+
+
+cdef inline bint runs_are_too_short(const Estimator* estimator) noexcept nogil:
+    """Gaps kept Burg's method from the lags of the first try, or from half of those wanted in the end."""
+    cdef const Burg* burg = &estimator.long_ar.burg
+    cdef Py_ssize_t wanted = max(burg.reached, estimator.refiner.wanted_order if estimator.settings.nc else 0)
+    return has_gaps(&estimator.window) and burg.order < max(estimator.first_lag, wanted // 2)
 
 
 cdef void fit_runs(Estimator* estimator, bint resume) noexcept nogil:
@@ -83,6 +103,8 @@ cdef void take_refined_model(Estimator* estimator) noexcept nogil:
     cdef Refiner* refiner = &estimator.refiner
     cdef Ladder* ladder = &estimator.filler.ladder
     cdef double variance
+    if runs_are_too_short(estimator):
+        model.doubts |= SHORT
     if nc > 0:
         model.nz = estimator.long_ar.process.order - na - nc
     elif has_gaps(&estimator.window) and estimator.long_ar.burg.order < na:

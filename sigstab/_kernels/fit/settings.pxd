@@ -36,3 +36,4 @@ cdef struct Settings:
     int stabilizer
     bint demean
     const double* taper  # NULL for none; needed only until the workspace is set up
+    bint robust

@@ -7,3 +7,4 @@ cdef enum:
     GAPS = 4
     DEGENERATE = 8
     NOT_CONVERGED = 16
+    CLEANED = 32

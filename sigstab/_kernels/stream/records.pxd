@@ -20,6 +20,7 @@ cdef struct Records:
     int64_t* nobs
     int64_t* end
     double* misfit
+    int64_t* doubts
 
 
 cdef inline void reserve_records(
@@ -37,6 +38,7 @@ cdef inline void reserve_records(
     records.nobs = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
     records.end = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
     records.misfit = take(arena, rows)
+    records.doubts = <int64_t*>take_bytes(arena, rows * sizeof(int64_t))
 
 
 cdef inline void write_record(
@@ -52,6 +54,7 @@ cdef inline void write_record(
     records.nobs[row] = model.nobs
     records.end[row] = end
     records.misfit[row] = model.misfit
+    records.doubts[row] = model.doubts
 
 
 cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept nogil:
@@ -66,6 +69,7 @@ cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept n
     model.nz = records.nz[row]
     model.nobs = records.nobs[row]
     model.misfit = records.misfit[row]
+    model.doubts = records.doubts[row]
     return model
 
 

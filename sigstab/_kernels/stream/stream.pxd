@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.fit.estimator cimport Estimator
 from sigstab._kernels.fit.settings cimport Settings
+from sigstab._kernels.screening.survey cimport Surveyor
 from sigstab._kernels.stream.records cimport Records
 from sigstab._kernels.window.sliding_sums cimport TreeShape
 
@@ -21,6 +22,7 @@ cdef struct Stream:
     double* rings  # 2 x window a channel: each sample is written twice, so that a window is contiguous
     double* trees
     TreeShape shape
+    Surveyor surveyor
 
     bint has_latest
     Records latest  # a row a channel

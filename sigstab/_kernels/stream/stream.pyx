@@ -9,6 +9,7 @@ from libc.stdint cimport INT64_MAX
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.fit.pipeline cimport estimate, reserve_estimator
+from sigstab._kernels.screening.survey cimport Survey, forget_surveys, reserve_surveyor, survey_next
 from sigstab._kernels.stream.records cimport reserve_records, write_record
 from sigstab._kernels.window.sliding_sums cimport Span, add_newest_block, next_block_due, shape_tree
 from sigstab._kernels.window.window cimport abandoned
@@ -29,6 +30,7 @@ cdef void reserve_stream(
     shape_tree(&stream.shape, summed, stream.estimator.sliding_lag + 1)
     stream.rings = take(arena, <long long>channels * 2 * stream.window)
     stream.trees = take(arena, <long long>channels * stream.shape.size)
+    reserve_surveyor(&stream.surveyor, arena, stream.window, channels, settings.robust)
     stream.restarts = 0
     seek(stream, 0, 0)
 
@@ -40,6 +42,7 @@ cdef void seek(Stream* stream, int64_t seen, int64_t first_estimate) noexcept no
     stream.position = 0
     stream.has_latest = False
     stream.next_end = first_estimate * stream.hop + stream.window
+    forget_surveys(&stream.surveyor)
     schedule(stream)
 
 
@@ -64,12 +67,14 @@ cdef bint handle_event(Stream* stream) noexcept nogil:
     cdef bint complete = stream.seen == stream.next_end
     cdef Py_ssize_t channel
     cdef Span span
+    cdef Survey survey
     for channel in range(stream.channels):
         span = next_window(stream, channel)
         if stream.seen == stream.next_block:
             add_newest_block(&span, &stream.estimator.window.summer)
         if complete:
-            estimate(&stream.estimator, &span)
+            survey = survey_next(&stream.surveyor, channel, span.x, span.start, span.length)
+            estimate(&stream.estimator, &span, survey)
             if abandoned(&stream.estimator.window):
                 return False
             write_record(&stream.staged, channel, &stream.estimator.model, stream.seen)

@@ -84,7 +84,9 @@ cdef inline bint has_nodes(const Cover* cover) noexcept nogil:
 
 cdef inline Node node_at(const Cover* cover, int height, int64_t block) noexcept nogil:
     cdef const TreeShape* shape = cover.shape
-    cdef Py_ssize_t slot = shape.first_slot[height] + (block >> height) % shape.slots[height]
+    cdef Py_ssize_t slots = shape.slots[height], slot = shape.first_slot[height]
+    # A division costs more than adding a small node does.
+    slot += (block >> height) % slots if slots & (slots - 1) else (block >> height) & (slots - 1)
     return Node(cover.nodes + slot * shape.node_size, <Py_ssize_t>1 << (shape.block_bits + height))
 
 
