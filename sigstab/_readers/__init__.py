@@ -20,12 +20,12 @@ FORMATS = (*_READERS, *LIBRARIES, *PCM_FORMATS)
 _TABLES = ("text", "spreadsheet", "parquet", "mat", "hdf5", "tdms")
 # The formats that have a use for each option
 _USERS = {
-    "time_column": _TABLES,
+    "time_column": (*_TABLES, "comtrade"),
     "missing": _TABLES,
     "skip_rows": ("text", "spreadsheet"),
     "delimiter": ("text",),
     "decimal": ("text",),
-    "encoding": ("text",),
+    "encoding": ("text", "comtrade"),
     "sheet": ("spreadsheet",),
 }
 
@@ -51,14 +51,14 @@ def open_recording(path: str, options: ReadOptions) -> Iterator[Recording]:
 
 
 def _choose_format(source: Source, options: ReadOptions) -> str:
-    if any(getattr(options, name) for name in _USERS):
-        if options.encoding:  # which may have any bytes
-            return signed_format(source) or "text"
-    elif source.suffix == ".dat" and (settings := find_partner(source, ".cfg")):
+    is_table = any(getattr(options, name) for name in _USERS if name != "encoding")
+    if not is_table and source.suffix == ".dat" and (settings := find_partner(source, ".cfg")):
         # COMTRADE's samples have no signature, but the settings beside them do.
         with open_source(settings) as partner:
             if signed_format(unpack(partner)[0]) == "comtrade":
                 return "comtrade"
+    if options.encoding:  # which may have any bytes
+        return signed_format(source) or "text"
     return detect_format(source)
 
 

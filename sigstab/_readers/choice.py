@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sigstab._limits import MAX_CHANNELS
 from sigstab._readers.recording import NOT_CHOSEN, LeftOut, ReadOptions, find_columns, fold
-from sigstab._system.messages import UserError, listing, warn
+from sigstab._system.messages import UserError, listing, printable, quoted, warn
 
 
 class Signal(NamedTuple):
@@ -17,12 +17,14 @@ class Signal(NamedTuple):
     aliases: Sequence[str] = ()
     aside: str = ""  # why it is fitted only on request
     per: str = "s"  # the unit of time in which fs counts
+    span: str = ""  # of its own times, if it has them
+    start: float | None = None  # in seconds
 
     @property
     def timing(self) -> str:
         unit = "Hz" if self.per == "s" else f"per {self.per}"
         parts = [f"{self.fs:.10g} {unit}" if self.fs else "", f"{self.length} samples" if self.length else ""]
-        return ", ".join(filter(None, parts)) or "no known rate"
+        return ", ".join(filter(None, [*parts, self.span])) or "no known rate"
 
 
 class Choice(NamedTuple):
@@ -37,7 +39,7 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
 
     With `with_times`, the rest of the named signals' group comes too, since it may hold their times.
     """
-    if len(signals) > MAX_CHANNELS:
+    if sum(not signal.aside for signal in signals) > MAX_CHANNELS:
         raise UserError(f"{name} has {len(signals)} channels; there must be 1 to {MAX_CHANNELS}")
     signals = _named_apart(signals)
     labels = [[signal.name, *signal.aliases] for signal in signals]
@@ -55,7 +57,8 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
 
     names = {signal.name for signal in named}
     group = [s for s in signals if s.timing == timing and (not s.aside or s.name in names)]
-    taken = group if with_times or not wanted else wanted
+    taken = group if with_times or not wanted else list({signal.name: signal for signal in named}.values())
+    _warn_of_starts(wanted or group)
     names = {signal.name for signal in taken}
     left_out = [
         LeftOut(s.name, s.aside or (NOT_CHOSEN if s.timing == timing else f"{s.timing}; --column picks it"))
@@ -65,18 +68,30 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
     return Choice(taken, left_out, [s.name for s in wanted], signals[times[0]].name if times else time_column)
 
 
+def _warn_of_starts(signals: Sequence[Signal]) -> None:
+    starts = sorted((s.start, s.name, s.fs) for s in signals if s.start is not None and s.fs)
+    if starts and (lag := starts[-1][0] - starts[0][0]) * starts[0][2] > 0.5:
+        warn(
+            f"{quoted(starts[-1][1])} starts {lag:g} s after {quoted(starts[0][1])}, but the channels are "
+            "read side by side, each from its own start; --column takes them in turn"
+        )
+
+
 def share_rates(signals: Sequence[Signal]) -> list[Signal]:
     """A signal with no rate, such as a vector of times, takes that of the others of its length."""
     rates: dict[int | None, set[float]] = {}
     for signal in signals:
         rates.setdefault(signal.length, set()).update([signal.fs] if signal.fs else [])
-    return [s._replace(fs=min(rates[s.length])) if len(rates[s.length]) == 1 else s for s in signals]
+    return [
+        s._replace(fs=min(rates[s.length])) if len(rates[s.length]) == 1 and not s.span else s
+        for s in signals
+    ]
 
 
 def _named_apart(signals: Sequence[Signal]) -> list[Signal]:
     found: dict[str, Signal] = {}
     for number, signal in enumerate(signals, 1):
-        name = signal.name.strip() or str(number)
+        name = printable(signal.name).strip() or str(number)
         while name in found:
             name = f"{name} (column {number})"
         found[name] = signal._replace(name=name)

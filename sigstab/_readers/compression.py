@@ -56,7 +56,8 @@ def _expand(source: Source, method: str) -> Iterator[bytes]:
             except failure as error:
                 raise damaged(source.name, method, error) from None
             given += len(piece)
-            check_expansion(source.name, source.size or taken, given, f"pipe it in: {method} -dc FILE | ...")
+            advice = f"pipe it in: {method} -dc FILE | ..."
+            check_expansion(source.name, source.size or taken, given, advice, passing=not source.is_copied)
             if piece:
                 yield piece
             data = getattr(decompressor, "unconsumed_tail", b"")  # only zlib hands input back

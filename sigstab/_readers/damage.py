@@ -3,14 +3,22 @@
 from sigstab._system.messages import UserError, warn
 
 ALLOWANCE = 128 << 20
+PASSING_ALLOWANCE = 2 << 30  # for what is never held whole: a dead sensor's log shrinks to almost nothing
 MOST_EXPANSION = 200
 
 
-def check_expansion(name: str, stored: int, expanded: float, advice: str = "") -> None:
+def most_held(stored: int) -> int:
+    return ALLOWANCE + MOST_EXPANSION * stored
+
+
+def check_expansion(
+    name: str, stored: int, expanded: float, advice: str = "", *, passing: bool = False
+) -> None:
     """Recordings seldom shrink tenfold, so beyond the limit is a fault or a trap. Sizes are in bytes."""
-    if not expanded <= ALLOWANCE + MOST_EXPANSION * stored:
+    allowance = PASSING_ALLOWANCE if passing else ALLOWANCE
+    if not expanded <= allowance + MOST_EXPANSION * stored:
         raise UserError(
-            f"{name} expands past the limit of {ALLOWANCE >> 20} MiB plus {MOST_EXPANSION} times its size"
+            f"{name} expands past the limit of {allowance >> 20} MiB plus {MOST_EXPANSION} times its size"
             + (f"; {advice}" if advice else "")
         )
 

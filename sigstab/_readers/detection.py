@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import takewhile
 
 from sigstab._readers import compression
 from sigstab._readers.audio import AUDIO_MARKS, AUDIO_SUFFIXES
@@ -10,6 +11,7 @@ from sigstab._readers.source import Source
 from sigstab._system.messages import UserError
 
 _HEAD = 1024
+_HDF5 = b"\x89HDF\r\n\x1a\n"
 _CONTROL = re.compile(rb"[\x00-\x08]")
 # UTF-16 or UTF-32 with its mark, or UTF-16 without
 _WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|(?:[\t-~]\0){2}|(?:\0[\t-~]){2}")
@@ -17,15 +19,15 @@ _WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|(?:[\t-~]\0){2}|(?:\0[
 # These start with text, so their signatures are long enough that no table has one.
 _TEXT_HEADED = {
     "edf": rb"0 {7}[^\n]{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d[\d ]{8}[^\n]{64}",
-    "comtrade": rb"(?i)(?:\xef\xbb\xbf)?--- file type: cfg|[^\n]*\n *\d+ *, *\d+ *A *, *\d+ *D *\r?\n",
+    "comtrade": rb"(?i)(?:\xef\xbb\xbf)?--- ?file type:? *cfg|[^\n]*\n\s*\d+ *, *\d+ *A *, *\d+ *D[ ,\r]*\n",
+    "miniseed": rb"\d{6}(?:V 0[01]\d[\d ]{4}[ -~]{32}| {122})",  # a full volume, or a blank record
 }
 _BINARY = {
-    "hdf5": rb"(?:.{512})?\x89HDF\r\n\x1a\n",
     "mat": rb"MATLAB|.{124}(?:\0\x01IM|\x01\0MI)",
     "edf": rb"0 {7}|\xffBIOSEMI",
     "parquet": rb"PAR1",
     "tdms": rb"TDSm",
-    "miniseed": rb"MS\x03|[\d \0]{6}[DRQM][ \0][\w ]{12}",
+    "miniseed": rb"MS\x03|[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-;][\0-<]",
     "spreadsheet": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
 }
 _EXPORT = "export it as CSV, WAV or EDF"
@@ -47,7 +49,6 @@ _FOREIGN = {
     rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]": "an R data file; export it with write.csv",
     rb"\$FL[23]@": "an SPSS file; export it as CSV",
     rb"TDSh": "the index of a TDMS file; name the .tdms file",
-    rb"\d{6}V ": "a full SEED volume; extract its miniSEED records",
     rb"MDF {5}|UnFinMF ": f"an ASAM MDF file; {_EXPORT}",
     rb"GDF [12]\.": f"a GDF file; {_EXPORT}",
     rb"ABF[ 2]": f"an Axon (ABF) file; {_EXPORT}",
@@ -64,6 +65,8 @@ def detect_format(source: Source) -> str:
         raise UserError(f"{source.name} is empty")
     if source.suffix in (".raw", ".pcm"):
         raise UserError(f"{source.name} has no header; say how it is stored, such as --format s16le")
+    if source.suffix == ".fdt":
+        raise UserError(f"{source.name} holds only the samples of an EEGLAB recording; name its .set file")
     if start.startswith(NPY_MARK):
         return "npy"
     # The test for control bytes tells a FORM or ID3 header from a table whose first column has that name.
@@ -80,6 +83,8 @@ def detect_format(source: Source) -> str:
         for mark, description in _FOREIGN.items():
             if re.match(mark, head, re.DOTALL):
                 raise UserError(f"{source.name} is {description}")
+        if _has_late_hdf5_mark(source):
+            return "hdf5"
         raise UserError(f"{source.name} is not text, nor any binary format that sigstab knows; {_EXPORT}")
     return "text"
 
@@ -90,10 +95,18 @@ def signed_format(source: Source) -> str | None:
     is_binary = bool(_CONTROL.search(head)) or head.startswith((b"\x89HDF", b"\xffBIO", b"\xd0\xcf\x11\xe0"))
     if is_binary:
         head = source.peek(_HEAD)
+    if _HDF5 in (head[:8], head[512:520]) or (not source.live and _has_late_hdf5_mark(source)):
+        return "hdf5"
     for kind, mark in (*_TEXT_HEADED.items(), *(_BINARY.items() if is_binary else ())):
         if re.match(mark, head, re.DOTALL):
             return kind
     return {".edf": "edf", ".bdf": "edf"}.get(source.suffix) if head.startswith(b"0       ") else None
+
+
+def _has_late_hdf5_mark(source: Source) -> bool:
+    """Anything may stand before it, in a block of 512, 1024, 2048, ... bytes. A pipe must wait for them."""
+    marks = (source.peek_at(1024 << doublings, 8) for doublings in range(40))
+    return _HDF5 in takewhile(bool, marks)
 
 
 def find_partner(source: Source, suffix: str) -> str | None:

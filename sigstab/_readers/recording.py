@@ -1,6 +1,7 @@
 """What every reader is given and gives back."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -107,7 +108,12 @@ def numbered_recording(
 def find_columns(wanted: Sequence[str], labels: Sequence[Sequence[str]], flag: str = "--column") -> list[int]:
     """Where the wanted names or numbers are. Each column has its name first, then any other labels."""
     found: list[int] = []
+    times_named = Counter(column[0] for column in labels)
+    places = {column[0]: i for i, column in enumerate(labels) if times_named[column[0]] == 1}
     for request in wanted:
+        if request in places:  # at once, since a convention may ask for thousands
+            found.append(places[request])
+            continue
         for part in [request] if _matches(request, labels) else request.split(","):
             matches = _matches(part, labels)
             if not matches:

@@ -8,11 +8,12 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import PurePath
-from typing import cast
+from typing import IO, cast
 
 from sigstab._system.messages import UserError
 
 CHUNK_BYTES = 1 << 17
+_LONGEST_PEEK = 1 << 20
 
 
 class Source:
@@ -27,6 +28,8 @@ class Source:
         self._file = file
         self._ahead = b""
         self.is_unpacked = False
+        self.is_copied = False  # its contents are being unpacked to disk
+        self._packed: Source | None = None
         if not self.live:
             start = file.tell()
             self.size = file.seek(0, os.SEEK_END)
@@ -45,6 +48,16 @@ class Source:
                 return self._ahead
             self._ahead += data
         return self.peek(count)
+
+    def peek_at(self, offset: int, count: int) -> bytes:
+        """As `peek`, from further on. Only a file that is stored as it is can be asked about any place."""
+        if self.live or self.is_unpacked:
+            return self.peek(offset + count)[offset:] if offset <= _LONGEST_PEEK else b""
+        here = self._file.tell()
+        self._file.seek(offset - len(self._ahead), os.SEEK_CUR)
+        data = self._file.read(count)
+        self._file.seek(here)
+        return data
 
     def read(self, count: int) -> bytes:
         """The next `count` bytes, or fewer at the end."""
@@ -65,14 +78,14 @@ class Source:
         inner = Source(file, self.name, self.cleanup, self.path)
         inner.suffix = PurePath(PurePath(self.name).stem).suffix.lower() or self.suffix
         inner.live, inner.size, inner.fraction_read = self.live, size, self.fraction_read
-        inner.is_unpacked = True
+        inner.is_unpacked, inner._packed = True, self
         return inner
 
     def as_file(self) -> io.BufferedIOBase:
         """The rest of the input as a seekable file. A pipe is first copied to disk, to its end."""
         if self.live or self.is_unpacked:
             copy = self.cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            copy.writelines(self.chunks())
+            self._copy_to(copy)
             self._file, self.size = cast(io.BufferedIOBase, copy), copy.tell()
             self.live = self.is_unpacked = False
             self.fraction_read = lambda: copy.tell() / (self.size or 1)
@@ -91,9 +104,14 @@ class Source:
         folder = self.cleanup.enter_context(tempfile.TemporaryDirectory(prefix="sigstab-"))
         path = os.path.join(folder, "input")
         with open(path, "xb") as copy:
-            copy.writelines(self.chunks())
+            self._copy_to(copy)
         self.live = False
         return path
+
+    def _copy_to(self, file: IO[bytes]) -> None:
+        if self._packed:
+            self._packed.is_copied = True
+        file.writelines(self.chunks())
 
 
 def _is_stored(file: io.BufferedIOBase) -> bool:

@@ -94,8 +94,6 @@ BOMBS = {
     "mat": lambda: writing.mat({"x": np.zeros(2**19)}, do_compression=True),
     "h5": lambda: writing.hdf5(lambda root: root.create_dataset("x", (10**14,), "f8", chunks=(1000,))),
     "parquet": lambda: writing.table({"x": np.zeros(2**19)}),
-    "cff": lambda: writing.combined_comtrade(rates="1\n100,9999999999"),
-    "mseed": lambda: b"".join(writing.miniseed("Z", A) + writing.miniseed("Z", A, start=3e8)),
 }
 
 
@@ -103,10 +101,36 @@ BOMBS = {
 @pytest.mark.parametrize("kind", BOMBS)
 def test_expansion_past_the_limit_is_refused(saved, monkeypatch, kind):
     monkeypatch.setattr(damage, "ALLOWANCE", 1 << 16)
+    monkeypatch.setattr(damage, "PASSING_ALLOWANCE", 1 << 17)
     data = BOMBS[kind]()
     assert "expands past the limit" in refusal("track", saved(data))
     with pytest.raises(UserError, match="expands past the limit"):
         read_piped(data)
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_dead_sensor_s_log_may_expand_far_unless_it_must_be_held(saved, monkeypatch):
+    monkeypatch.setattr(damage, "ALLOWANCE", 1 << 16)
+    monkeypatch.setattr(damage, "MOST_EXPANSION", 20)
+    flat = np.zeros(100_000)
+    packed = writing.hdf5(lambda root: root.create_dataset("x", data=flat, compression="gzip"))
+    for data in (gzip.compress(b"0.000\n" * len(flat)), packed, writing.table({"x": flat})):
+        assert_array_equal(read(saved(data)).samples[:, 0], flat)
+    assert "expands past" in refusal("track", saved(gzip.compress(writing.mat({"x": np.tile(flat, 3)}))))
+    assert damage.PASSING_ALLOWANCE > 100 * 17_000_000  # bytes in each of 17 million rows
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_stray_far_cell_gets_the_size_of_its_sheet(saved):
+    assert "1048576 rows and 79 columns" in refusal("track", saved(with_sheet(corners(2**20, b"CA"))))
+    only_formatted = corners(2**20, b"CA").replace(b'6"><v>1</v></c>', b'6" s="1"/>')
+    assert read(saved(with_sheet(only_formatted))).samples.tolist() == [[1]]
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_comtrade_takes_no_room_for_what_it_only_announces(saved):
+    data = writing.combined_comtrade(rates="1\n100,9999999999")
+    assert "holds 600 of 9999999999" in refusal("track", saved(data))
 
 
 @pytest.mark.parametrize("kind", EXAMPLES)
@@ -141,9 +165,8 @@ def test_damaged_headers_end_in_samples_or_a_message(saved, kind):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits memory")
 def test_a_library_that_aborts_for_lack_of_memory_gets_one_line(saved):
     """Two cells in opposite corners of a sheet make calamine ask for 2.5 GiB."""
-    assert "its reader crashed, or took over 1024 MiB" in refusal(
-        "track", saved(with_sheet(corners(2**20, b"CA")))
-    )
+    unforeseen = corners(2**20, b"CA").replace(b'"', b"'")
+    assert "its reader crashed, or took over 1024 MiB" in refusal("track", saved(with_sheet(unforeseen)))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no timer of processor time")

@@ -178,3 +178,103 @@ def test_keys_tell_names_and_units_from_other_settings(saved, units):
     assert (result.channels, result.fs) == (["EEG", "EMG"], 1000)
     assert_array_equal(result.samples, SIGNAL)
     assert ("10.000 V" in shown, "uV" in shown) == (False, bool(units))
+
+
+RISING = 500 + np.cumsum(abs(X) + 0.1).round(3)
+CLOCKS = {"timestamp": stamps("%F %T", 300, minutes=15), "time_s": np.arange(300) * 900}
+
+
+@pytest.mark.parametrize("scale", [1e-15, 1e-12, 1e-10])
+def test_tiny_values_are_no_clock(read_text, scale):
+    result = read_text("u,i\n" + lines(lambda i, a, b: f"{b},{(40 + a) * scale}"))
+    assert (result.channels, result.fs, result.warnings) == (["u", "i"], None, [])
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+@pytest.mark.parametrize(
+    "name",
+    ["Energy (kWh)", "p_kPa", "Force (N)", "T (K)", "T", "I [A]", "Run time (h)", "charge_mAh", "meter"],
+)
+def test_a_rising_column_beside_a_clock_is_data(read_text, clock, name):
+    for values in (RISING, RISING.round()):
+        for order in (1, -1):
+            rows = [(clock, name), *zip(CLOCKS[clock], values, strict=True)]
+            result = read_text("".join("{},{}\n".format(*row[::order]) for row in rows))
+            assert result[1:] == ([name], 1 / 900, "s", [])
+
+
+def test_a_named_ramp_is_data_only_beside_a_clock(read_text):
+    text = lines(lambda i, a, b: f"{i / 10},{20 + i / 4},{a}")
+    assert read_text(f"time,setpoint,x\n{text}").channels == ["setpoint", "x"]
+    assert read_text(f"Tid,setpoint,x\n{text}").channels == ["x"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("Sample", int),
+        ("Frame", lambda i: i // 10),
+        ("millis", lambda i: 10 * i + i % 3),
+        ("elapsed [h]", lambda i: i / 4),
+    ],
+)
+def test_counters_and_other_times_beside_a_clock_are_no_data(read_text, name, value):
+    text = f"when,{name},x\n" + lines(lambda i, a, b: f"{CLOCKS['timestamp'][i]},{value(i)},{a}")
+    assert read_text(text)[1:] == (["x"], 1 / 900, "s", [])
+
+
+@pytest.mark.parametrize("first", [45_352.25, 738_500, 2_460_000.5], ids=["spreadsheet", "MATLAB", "Julian"])
+@pytest.mark.parametrize("seconds", [0.5, 1, 10, 60, 420, 900, 3600])
+def test_day_numbers_with_no_unit(read_text, first, seconds):
+    result = read_text(with_times("timestamp", [f"{first + i * seconds / 86_400:.8f}" for i in range(300)]))
+    assert (len(result.samples), result.fs) == (300, pytest.approx(1 / seconds))
+    assert "taken as days" in result.warnings[0]
+
+
+@pytest.mark.parametrize("fs", [1, 10, 30, 50, 60, 100, 200, 256, 1000, 1200, 48_000])
+def test_the_second_of_a_day_is_no_day_number(read_text, fs):
+    assert read_text(with_times("time", 45_352 + np.arange(300) / fs)).fs == fs
+
+
+@pytest.mark.parametrize("start", [datetime(2022, 1, 6), datetime(2021, 12, 31, 22), datetime(2020, 7, 4, 9)])
+@pytest.mark.parametrize(
+    ("header", "date"),
+    [("", "%Y %j %m %d"), ("", "%Y %m %d %j"), ("year jday month day hour min x\n", "%Y %j %m %d")],
+)
+def test_a_date_that_has_its_day_of_the_year_too(read_text, start, header, date):
+    times = stamps(f"{date} %H %M", 300, start, minutes=1)
+    result = read_text(header + lines(lambda i, a, b: f"{times[i]} {a}"))
+    assert (result.samples.shape, result.fs) == ((300, 1), 1 / 60)
+
+
+@pytest.mark.parametrize(
+    ("spell", "fs"),
+    [
+        (lambda i: f"{i / 200:.3f} s", 200),
+        (lambda i: f"{4 * i - 100}ms", 250),
+        (lambda i: f"{i / 8} µs".replace(".", ","), 8e6),
+        (lambda i: f"{10 * i} ms" if i < 100 else f"{i / 100} s", 100),
+    ],
+)
+def test_times_with_a_unit_in_each_cell(saved, read_text, spell, fs):
+    times = list(map(spell, range(300)))
+    text = "at\tx\n" + lines(lambda i, a, b: f"{times[i]}\t{a}")
+    for result in (read_text(text), read(saved(writing.table({"at": times, "x": X})))):
+        assert result[1:] == (["x"], fs, "s", [])
+
+
+def test_counts_below_a_preamble_are_no_grouped_thousands(read_text):
+    rows = lines(lambda i, a, b: f"{300 + a:.0f},{300 + b:.0f},{300 - a:.0f}")
+    assert read_text(f"Mode = 12\n--------\n{rows}").channels == ["1", "2", "3"]
+
+
+def test_durations_that_do_not_rise_are_no_times(read_text):
+    assert read_text("ping,x\n" + lines(lambda i, a, b: f"{level(i)} ms,{a}")).fs is None
+
+
+@pytest.mark.parametrize(
+    "statement", ["# bad_flag = -9.990e-29", "Missing value: -9.99E-29", "% _FillValue=-9.99e-29"]
+)
+def test_a_stated_mark_of_missing_samples(read_text, statement):
+    result = read_text(f"{statement}\nx,y\n" + lines(lambda i, a, b: f"{'-9.990e-29' if i == 7 else a},{b}"))
+    assert np.argwhere(np.isnan(result.samples)).tolist() == [[7, 0]]

@@ -155,6 +155,32 @@ INSTRUMENTS = {
         "u v",
         1 / 86400,
     ),
+    **{
+        f"a rate below its section{padding}": (
+            f"Devices{padding}\n1500{padding}\n,,Amp - Voltage,\nFrame,Sub Frame,u,v\n,,V,V\n"
+            + lines(lambda i, a, b: f"{i // 15 + 1},{i % 15},{a},{b}"),
+            "u v",
+            1500,
+        )
+        for padding in ("", ",,,")
+    },
+    "a line for each name": (
+        "* A cast\n# name 0 = prDM: Pressure [db]\n# name 1 = t090C: Temperature [ITS-90, deg C]\n"
+        f"# interval = seconds: 0.25\n*END*\n{SPACED}",
+        "prDM t090C",
+        4,
+    ),
+    "a padded preamble": (
+        "--- Counts ---,\nEpoch Period (hh:mm:ss) 00:01:40,\nDownload Date 4/9/2022,\nMode = 12,\n"
+        f"----------,\n{PAIRS}",
+        "1 2",
+        0.01,
+    ),
+    "a rule below the preamble": (
+        "Epoch Period (hh:mm:ss) 00:00:10\nMode = 12\n----------\n" + lines(lambda i, a, b: a),
+        "1",
+        0.1,
+    ),
     "groups over a year": (
         "Details,Values\nYear,level\n" + lines(lambda i, a, b: f"{1700 + i},{a}"),
         "level",

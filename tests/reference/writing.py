@@ -2,6 +2,7 @@
 
 import io
 import struct
+import uuid
 
 import h5py
 import nptdms
@@ -72,6 +73,44 @@ def miniseed(channel, counts, start=0.0, fs=FS, version=2):
 def mat(variables, **options):
     savemat(file := io.BytesIO(), variables, **options)
     return file.getvalue()
+
+
+def mat73(variables):
+    """As MATLAB lays out version 7.3: arrays turned round, text as numbers, and cells under #refs#."""
+
+    def refer(group, name, values):
+        cells = group.file.require_group("#refs#")
+        refs = [[store(cells, uuid.uuid4().hex, value).ref] for value in values]
+        return group.create_dataset(name, data=refs, dtype=h5py.ref_dtype)
+
+    def store(group, name, value):
+        if isinstance(value, dict):
+            member, kind = group.create_group(name), "struct"
+            for key, field in value.items():
+                store(member, key, field)
+        elif getattr(value, "dtype", np.dtype(float)).names:
+            member, kind = group.create_group(name), "struct"
+            for key in value.dtype.names:
+                refer(member, key, value[key])
+        elif (array := np.asarray(value)).dtype == object:
+            member, kind = refer(group, name, array), "cell"
+        elif array.dtype.kind == "U":
+            letters = np.atleast_1d(array).view("u4").reshape(array.size, -1)
+            member, kind = group.create_dataset(name, data=letters.T, dtype="u2"), "char"
+        else:
+            member, kind = group.create_dataset(name, data=np.atleast_2d(array).T), "double"
+        member.attrs["MATLAB_class"] = np.bytes_(kind)
+        return member
+
+    data = hdf5(lambda root: [store(root, *item) for item in variables.items()], userblock_size=512)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM" + data[128:]
+
+
+def cell(*values):
+    cells = np.empty(len(values), object)
+    for i, value in enumerate(values):
+        cells[i] = value
+    return cells
 
 
 def hdf5(fill, **options):

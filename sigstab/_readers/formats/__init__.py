@@ -14,6 +14,7 @@ from sigstab._readers.detection import find_partner
 from sigstab._readers.formats.adapter import Contents, StoredFile
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source, open_source
+from sigstab._readers.times.infer_rate import agree
 from sigstab._system.messages import UserError, not_installed
 
 
@@ -47,6 +48,8 @@ def read_with_library(kind: str, source: Source, options: ReadOptions) -> Record
 
     piped = source.live
     paths = _comtrade_paths(source) if kind == "comtrade" else [source.as_path()]
+    if source.suffix == ".set" and (samples := find_partner(source, ".fdt")):  # EEGLAB's
+        paths.append(_path_of(samples, source))
     file = StoredFile(source.name, paths, sum(map(os.path.getsize, paths)), piped)
     items = source.cleanup.enter_context(isolation.run_adapter(kind, title, file, options))
     contents: Contents = next(items)
@@ -67,13 +70,11 @@ def _assemble(source: Source, contents: Contents, batches: Iterator[Any], option
 
     from sigstab._readers.formats.columns import read_arrays
 
-    # Many programs write a rate of 1 when they know none, so that one gives way to a column of times.
-    fs = options.fs or (None if contents.fs == 1 else contents.fs)
-    options = replace(options, columns=contents.wanted, time_column=contents.time_column, fs=fs)
-    recording = read_arrays(source, contents.names, batches, options, contents.units)
-    if contents.fs and (fs or not recording.fs):
-        recording.fs, recording.time_unit, recording.rate_origin = contents.fs, "s", contents.rate_origin
-        recording.assumption = contents.assumption
+    options = replace(options, columns=contents.wanted, time_column=contents.time_column)
+    rate = contents.stated
+    recording = read_arrays(source, contents.names, batches, options, contents.units, [rate] if rate else [])
+    if rate and not rate.unit_assumed and recording.unit != "s" and agree(recording.hertz or 0, rate.fs):
+        recording.fs, recording.time_unit, recording.rate_origin = rate.fs, "s", rate.origin
     return recording
 
 
@@ -85,13 +86,17 @@ def _with_progress(source: Source, contents: Contents, batches: Iterator[Any]) -
         yield batch
 
 
+def _path_of(partner: str, source: Source) -> str:
+    return unpack(source.cleanup.enter_context(open_source(partner)))[0].as_path()
+
+
 def _comtrade_paths(source: Source) -> list[str]:
     """The settings and then the samples, or the one file that holds both."""
-    if b"--- file type" in source.peek(20).lower():
+    if b"file type" in source.peek(24).lower():
         return [source.as_path()]
     other = ".cfg" if source.suffix == ".dat" else ".dat"
     partner = find_partner(source, other)
     if partner is None:
         raise UserError(f"{source.name} is half of a COMTRADE record; its {other} file must lie beside it")
-    paths = [source.as_path(), unpack(source.cleanup.enter_context(open_source(partner)))[0].as_path()]
+    paths = [source.as_path(), _path_of(partner, source)]
     return paths if other == ".dat" else paths[::-1]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sigstab._readers.choice import Choice
 from sigstab._readers.recording import BLOCK_VALUES, LeftOut
+from sigstab._readers.times.table import StatedRate
 
 
 class StoredFile(NamedTuple):
@@ -33,8 +34,7 @@ class Contents(NamedTuple):
     left_out: Sequence[LeftOut] = ()
     wanted: Sequence[str] = ()  # the names that --column stands for
     time_column: str | None = None
-    rate_origin: str = "the file's header"
-    assumption: str = ""
+    stated: StatedRate | None = None  # the rate of "columns", which their times may contradict
 
 
 def contents_of(choice: Choice, format: str, layout: Literal["channels", "columns"], length: int) -> Contents:

@@ -13,8 +13,9 @@ from sigstab._limits import MAX_CHANNELS
 from sigstab._readers.recording import ReadOptions, Recording
 from sigstab._readers.source import Source
 from sigstab._readers.times import parse_dates
+from sigstab._readers.times.parse_durations import DurationReader, are_elapsed_times
 from sigstab._readers.times.read_table import read_table
-from sigstab._readers.times.table import Block, Column, Kind, Table, count_cycle, make_column
+from sigstab._readers.times.table import Block, Column, Kind, StatedRate, Table, count_cycle, make_column
 from sigstab._system.messages import UserError
 
 Arrays = Sequence[NDArray[Any]]
@@ -27,6 +28,7 @@ def read_arrays(
     batches: Iterable[Arrays],
     options: ReadOptions,
     units: Sequence[str] = (),
+    stated: Sequence[StatedRate] = (),
 ) -> Recording:
     """Each batch has a one-dimensional array for each name."""
     if len(names) > MAX_CHANNELS:
@@ -42,7 +44,9 @@ def read_arrays(
         )
     ]
     columns, converters = zip(*described, strict=True)
-    return read_table(source, Table(columns, _blocks(chain([first], rest), converters), place="row"), options)
+    return read_table(
+        source, Table(columns, _blocks(chain([first], rest), converters), stated, "row"), options
+    )
 
 
 def _describe(column: Column, array: NDArray[Any]) -> tuple[Column, Converter]:
@@ -51,11 +55,10 @@ def _describe(column: Column, array: NDArray[Any]) -> tuple[Column, Converter]:
     if array.dtype.kind in "Mm":
         return replace(column, kind=Kind.TIME), _Elapsed()
     cell = next((str(cell) for cell in array[:100] if cell is not None and str(cell)), "")
-    if not parse_dates.is_stamp(cell):
-        return replace(
-            column, first_cell=cell, cycle=count_cycle(list(map(str, array[:2000])))
-        ), lambda _: np.nan
-    reader = parse_dates.StampReader()
+    sample = list(map(str, array[:2000]))
+    if not (parse_dates.is_stamp(cell) or are_elapsed_times(sample)):
+        return replace(column, first_cell=cell, cycle=count_cycle(sample)), lambda _: np.nan
+    reader = parse_dates.StampReader() if parse_dates.is_stamp(cell) else DurationReader()
     column = replace(column, kind=Kind.TIME, period=parse_dates.period_of(cell))
     return column, lambda cells: reader.read(np.array([parse_dates.encode(str(cell)) for cell in cells]))
 

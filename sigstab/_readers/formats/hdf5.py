@@ -1,50 +1,126 @@
-"""HDF5, and so MAT 7.3 and netCDF-4, through h5py."""
+"""HDF5, and so MAT 7.3 and netCDF-4, through h5py. Links to other files are not followed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import posixpath
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property, reduce
 from typing import Any
 
 import h5py
+import numpy as np
 
 from sigstab._readers.formats.adapter import StoredFile
-from sigstab._readers.formats.variables import Variable, read_variables
+from sigstab._readers.formats.tree import Node, Opaque, text
+from sigstab._readers.formats.variables import read_variables
 from sigstab._readers.recording import ReadOptions
-
-_LONGEST_LABELS = 1 << 12
 
 
 def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
-    with h5py.File(file.paths[0], "r", locking=False, rdcc_nbytes=64 << 20) as root:
-        yield from read_variables(file, "HDF5", list(_walk(root, [], set())), options)
+    with h5py.File(file.paths[0], "r", locking=False) as stored:
+        root = Node("", _Group(stored, set()), "/")
+        for group in (node.value for node in root.descendants() if isinstance(node.value, _Group)):
+            for name, path in group.targets.items():
+                group.links[name] = reduce(Node.__getitem__, path.strip("/").split("/"), root).value
+        yield from read_variables(file, "HDF5", root, options)
 
 
-def _walk(group: Any, above: Sequence[Mapping[str, Any]], seen: set[Any]) -> Iterator[Variable]:
-    """Only what the file itself holds is read: links to other places and other files are not followed."""
-    seen.add(group.id)
-    names = [name for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink)]
-    members = {name: group[name] for name in names if name not in ("#refs#", "#subsystem#")}  # MATLAB's own
-    datasets = {
-        name: member
-        for name, member in members.items()
-        if isinstance(member, h5py.Dataset) and member.size and not (member.external or member.is_virtual)
-    }
-    small = {
-        name: dataset[()]
-        for name, dataset in datasets.items()
-        if dataset.size == 1 or (dataset.dtype.kind in "OS" and dataset.size <= _LONGEST_LABELS)
-    }
-    for name in [name for name in small if datasets[name].dtype.kind in "iuf"]:
-        small |= {f"{name} {key}": value for key, value in _attributes(datasets[name]).items()}
-    surroundings = [small, _attributes(group), *above]
-    for dataset in datasets.values():
-        attributes = _attributes(dataset)
-        is_text = attributes.get("MATLAB_class") in (b"char", "char")
-        is_bare_axis = "This is a netCDF dimension but not" in str(attributes.get("NAME"))
-        if dataset.size > 1 and not (is_text or is_bare_axis):
-            yield Variable(dataset.name.lstrip("/"), dataset, attributes, surroundings)
-    for member in members.values():
-        if isinstance(member, h5py.Group) and member.id not in seen:
-            yield from _walk(member, surroundings, seen)
+class _Group(dict[str, Any]):
+    """Links within the file are no members, so that no array counts twice. Conventions may follow them."""
+
+    def __init__(self, group: Any, seen: set[Any]) -> None:
+        seen.add(group.id)
+        self.attributes = _attributes(group)
+        self.links: dict[str, Any] = {}
+        self.targets: dict[str, str] = {}
+        members = {}
+        for name in group:
+            link = group.get(name, getlink=True)
+            if isinstance(link, h5py.SoftLink):
+                self.targets[name] = posixpath.normpath(posixpath.join(group.name, link.path))
+            elif isinstance(link, h5py.HardLink) and name not in ("#refs#", "#subsystem#"):  # MATLAB's own
+                members[name] = group[name]
+        for name, member in sorted(members.items(), key=lambda item: isinstance(item[1], h5py.Group)):
+            if member.id not in seen and (value := _load(member, seen)) is not None:
+                self[name] = value
+
+
+class _Array:
+    """A dataset that is read on demand. MATLAB's come as SciPy gives them: turned back, and squeezed."""
+
+    def __init__(self, dataset: Any, attributes: dict[str, Any]) -> None:
+        self._dataset, self.attributes = dataset, attributes
+        self._is_turned = "MATLAB_class" in attributes
+        axes = range(dataset.ndim)
+        self._axes = [axis for axis in axes[::-1] if dataset.shape[axis] > 1] if self._is_turned else axes
+        self.dtype, self.size = dataset.dtype, dataset.size
+        self.shape = tuple(dataset.shape[axis] for axis in self._axes)
+        self.chunks = dataset.compression and [dataset.chunks[axis] for axis in self._axes]
+
+    @cached_property
+    def dimensions(self) -> list[str]:
+        """The path of each axis's scale, which is how netCDF names its dimensions."""
+        if "DIMENSION_LIST" not in self.attributes:
+            return [self._dataset.name.lstrip("/")] * (self._dataset.is_scale and len(self.shape) == 1)
+        file = self._dataset.file
+        return [
+            file[refs[0]].name.lstrip("/") if len(refs) else "" for refs in self.attributes["DIMENSION_LIST"]
+        ]
+
+    def __getitem__(self, index: tuple[slice, ...]) -> Any:
+        parts = dict(zip(self._axes, (*index, *[slice(None)] * len(self.shape)), strict=False))
+        values = np.asarray(self._dataset[tuple(parts.get(axis, 0) for axis in range(self._dataset.ndim))])
+        return values.T if self._is_turned else values
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.asarray(self[()], dtype)
+
+
+class _Cells(Sequence[Any]):
+    """MATLAB keeps each cell elsewhere in the file. They are many, so each is fetched on demand."""
+
+    def __init__(self, length: int, fetch: Callable[[int], Any]) -> None:
+        self._length, self._fetch = length, fetch
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._fetch(range(self._length)[index])
+
+
+def _load(member: Any, seen: set[Any]) -> Any:
+    """None for what holds nothing to read."""
+    attributes = _attributes(member)
+    kind = text(attributes.get("MATLAB_class"))
+    if "MATLAB_object_decode" in attributes:
+        return Opaque(kind)
+    if isinstance(member, h5py.Group):
+        if "MATLAB_sparse" in attributes:
+            return None
+        group = _Group(member, seen)
+        # In an array of structs, each field is a list with no class of its own.
+        if (
+            kind == "struct"
+            and group
+            and all(
+                isinstance(cells, _Cells) and "MATLAB_class" not in member[name].attrs
+                for name, cells in group.items()
+            )
+        ):
+            return _Cells(min(map(len, group.values())), lambda i: {name: group[name][i] for name in group})
+        return group
+    if not isinstance(member, h5py.Dataset) or not member.size or member.external or member.is_virtual:
+        return None
+    if attributes.get("MATLAB_empty") or "This is a netCDF dimension but not" in text(attributes.get("NAME")):
+        return "" if kind == "char" else None
+    if kind == "char":
+        rows = ["".join(map(chr, row)) for row in member[()].reshape(len(member), -1).T]
+        return rows[0] if len(rows) == 1 else rows
+    if h5py.check_ref_dtype(member.dtype) is h5py.Reference and "#refs#" in member.file:
+        refs = np.ravel(member[()])
+        cells = _Cells(len(refs), lambda i: _load(member.file[refs[i]], set()) if refs[i] else None)
+        return cells[0] if len(cells) == 1 else cells
+    return _Array(member, attributes)
 
 
 def _attributes(member: Any) -> dict[str, Any]:

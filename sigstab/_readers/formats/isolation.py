@@ -106,7 +106,7 @@ def serve() -> None:
         try:
             # Adapters check the sizes that a file announces; this catches the rest, such as repeated text.
             for sent in accumulate(map(send, adapter_items(kind, title, file, options))):
-                check_expansion(file.name, file.size, sent)
+                check_expansion(file.name, file.size, sent, passing=True)
         except UserError as error:
             send(error)
         send(None)

@@ -10,7 +10,7 @@ from pyarrow import parquet, types
 from sigstab._readers.choice import Signal, choose
 from sigstab._readers.damage import check_expansion
 from sigstab._readers.formats.adapter import StoredFile, contents_of, rows_at_once
-from sigstab._readers.formats.variables import stated_rate
+from sigstab._readers.formats.stated_rate import find_rate
 from sigstab._readers.recording import LeftOut, ReadOptions
 
 
@@ -19,17 +19,17 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         file.paths[0], buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
     ) as table:
         schema, length = table.schema_arrow, table.metadata.num_rows
-        check_expansion(file.name, file.size, 8 * length * len(schema))
-        stated = stated_rate([_as_text(schema.metadata)])
+        check_expansion(file.name, file.size, 8 * length * len(schema), passing=True)
+        stated = find_rate([_as_text(schema.metadata)])
         signals = [
-            Signal(field.name, index, stated.fs, unit=_unit(field))
+            Signal(field.name, index, unit=_unit(field))
             for index, field in enumerate(schema)
             if not types.is_nested(field.type)
         ]
         nested = [LeftOut(field.name, "lists or records") for field in schema if types.is_nested(field.type)]
         choice = choose(file.name, signals, options, with_times=True)
-        contents = stated.describe(contents_of(choice, "Parquet", "columns", length), options)
-        yield contents._replace(left_out=[*contents.left_out, *nested])
+        contents = contents_of(choice, "Parquet", "columns", length)
+        yield contents._replace(left_out=[*contents.left_out, *nested], stated=stated)
         for batch in table.iter_batches(rows_at_once(len(schema)), use_threads=False):
             yield [_as_array(batch.column(signal.handle)) for signal in choice.signals]
 

@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from nptdms import TdmsFile
 
 from sigstab._readers.choice import Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion, cut_short
-from sigstab._readers.formats.adapter import StoredFile, as_rate, contents_of, in_step
+from sigstab._readers.formats.adapter import StoredFile, contents_of, in_step
+from sigstab._readers.formats.stated_rate import rate_of
 from sigstab._readers.recording import ReadOptions
+from sigstab._readers.times.table import StatedRate
+from sigstab._readers.times.words import is_time_name
 from sigstab._system.messages import warn
+
+_EPOCH = np.datetime64("1904-01-01")  # LabVIEW's, which stands for no time
 
 
 def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
@@ -31,25 +37,38 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
         for text in dict.fromkeys(complaints):
             if text.startswith("Unsupported scale"):
                 warn(f"{file.name} has a channel that is read unscaled: {text[:100]}")
-        yield contents_of(choice, "TDMS", "columns", length)._replace(
-            rate_origin="'wf_increment' in the file"
-        )
+        rates = [_stated(s.handle) for s in sorted(choice.signals, key=lambda s: s.name not in choice.wanted)]
+        yield contents_of(choice, "TDMS", "columns", length)._replace(stated=next(filter(None, rates), None))
         yield from in_step([(chunk[:] for chunk in s.handle.data_chunks()) for s in choice.signals], length)
 
 
+def _stated(channel: Any) -> StatedRate | None:
+    unit = str(_property(channel, "wf_xunit_string") or "s")
+    return rate_of("wf_increment", _property(channel, "wf_increment"), unit, is_step=True)
+
+
+def _property(channel: Any, *names: str) -> Any:
+    """The first of these that it has, in any case."""
+    folded = {key.lower(): value for key, value in channel.properties.items()}
+    return next((folded[name] for name in names if name in folded), None)
+
+
 def _describe(channel: Any, is_one_group: bool) -> Signal:
-    properties = channel.properties
-    is_in_seconds = properties.get("wf_xunit_string", "s") in ("s", "sec", "Seconds", "seconds", "")
-    fs = as_rate(properties.get("wf_increment"), is_step=True) if is_in_seconds else None
-    path = f"{channel.group_name}/{channel.name}"
+    path, rate = f"{channel.group_name}/{channel.name}", _stated(channel)
+    unit = _property(channel, "unit_string", "ni_unitdescription", "unit", "units")
+    if not unit and is_time_name(channel.name):
+        unit = _property(channel, "wf_xunit_string")
+    start, offset = _property(channel, "wf_start_time"), _property(channel, "wf_start_offset")
+    is_dated = isinstance(start, np.datetime64) and start > _EPOCH
     return Signal(
         channel.name if is_one_group else path,
         channel,
-        fs,
+        rate.fs or None if rate else None,
         len(channel),
-        str(properties.get("unit_string", "")),
+        str(unit or ""),
         [channel.name, path],
         "complex numbers" if channel.dtype.kind == "c" else "",
+        start=(start - _EPOCH) / np.timedelta64(1, "s") + float(offset or 0) if is_dated else None,
     )
 
 

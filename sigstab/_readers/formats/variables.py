@@ -1,139 +1,83 @@
-"""Finds the signals among the named arrays of a MAT or HDF5 file, and the rate among its numbers."""
+"""Reads the signals among the named arrays of a MAT or HDF5 file."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._limits import MAX_CHANNELS
-from sigstab._readers.choice import Signal, choose, share_rates
+from sigstab._readers.choice import Choice, Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.adapter import Contents, StoredFile, as_rate, contents_of, rows_at_once
+from sigstab._readers.formats.adapter import StoredFile, contents_of, rows_at_once
+from sigstab._readers.formats.conventions import find_variables
+from sigstab._readers.formats.stated_rate import UNIT, find_rate, named
+from sigstab._readers.formats.tree import Node, Opaque, Variable, texts
 from sigstab._readers.recording import LeftOut, ReadOptions
-from sigstab._readers.times.words import SECONDS_IN
 from sigstab._system.messages import UserError, listing, quoted, warn
 
-# Names are compared in lower case, without spaces or punctuation.
-_RATE = re.compile(r"(?:fs|sr|srate|sfreq|fsample|rate|sampl(?:e|ing)(?:rate|freq|frequency))")
-_STEP = re.compile(r"dt|xspacing|xincrement|sampl(?:e|ing)(?:interval|period)")
-_HERTZ_IN = {"hz": 1.0, "hertz": 1.0, "sps": 1.0, "1s": 1.0, "ss": 1.0, "sampless": 1.0, "samplessec": 1.0}
-_HERTZ_IN |= {"samplespersecond": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_SECONDS_IN = SECONDS_IN | {"µs": 1e-6, "day": 86_400.0, "days": 86_400.0}
-_RATE_OR_STEP = re.compile(
-    f"(?P<rate>{_RATE.pattern})(?P<rate_unit>[kmg]?hz)?|(?:{_STEP.pattern})(?P<step_unit>{'|'.join(_SECONDS_IN)})?"
-)
-_UNIT = re.compile(r"y?units?")
 _LABELS = re.compile(r"(?:ch|chan|channel|column)?(?:label|name)s?|channels|columns")
+_TIMES = re.compile(r"(?:t|times?|timestamps?)(?:vec|vector|axis|s|ms|sec)?")
+_LEAST_TIMES = 9  # a shorter vector may be a start and an end, or match the channels by chance
 
 
-class Variable(NamedTuple):
-    name: str
-    array: Any  # has a shape and a dtype, and can be sliced
-    attributes: Mapping[str, Any]
-    surroundings: Sequence[Mapping[str, Any]]  # the small values beside it and above it, nearest first
-
-    @property
-    def scopes(self) -> list[Mapping[str, Any]]:
-        return [self.attributes, *self.surroundings]
-
-    @property
-    def time_axis(self) -> int:
-        return int(np.argmax(self.array.shape))
-
-    @property
-    def length(self) -> int:
-        return int(max(self.array.shape))
-
-    @property
-    def width(self) -> int:
-        return int(self.array.size) // self.length
-
-
-class Statement(NamedTuple):
-    """What a file says of its rate."""
-
-    fs: float | None = None
-    key: str = ""
-    assumed: bool = False  # a step with no unit is taken as seconds
-    unknown_unit: str = ""
-
-    def describe(self, contents: Contents, options: ReadOptions) -> Contents:
-        """The contents with the rate's origin, after a warning if the rate is in doubt."""
-        name = quoted(self.key)
-        if self.unknown_unit and not options.fs:
-            warn(f"{name} is in {quoted(self.unknown_unit)}, which is no known unit; --fs gives the rate")
-        if self.assumed and self.fs and self.fs < 1 and not options.fs:
-            warn(
-                f"{name} has no unit and is taken as seconds, which gives {self.fs:g} Hz; "
-                "--fs gives another rate"
-            )
-        return contents._replace(
-            rate_origin=f"{name} in the file", assumption="seconds assumed" * self.assumed
+def read_variables(file: StoredFile, format: str, root: Node, options: ReadOptions) -> Iterator[Any]:
+    variables, conventions = find_variables(root, file)
+    is_picked = bool(options.columns or options.time_column)
+    faults = {variable.name: _fault(variable) for variable in variables}
+    arrays = {v.name: _with_axis(v) for v in variables if not faults[v.name]}
+    offered = sorted((v for v in arrays.values() if is_picked or not v.aside), key=lambda v: -v.length)
+    unused = [LeftOut(v.name, why) for v in variables if (why := faults[v.name] or v.aside * (not is_picked))]
+    if not offered:
+        others = [
+            f"{quoted(name)} ({why})" for name, why in sorted(unused, key=lambda item: item.name in arrays)
+        ]
+        raise UserError(
+            f"{file.name} holds no signal" + (f", only {', '.join(others[:8])}" if others else "")
         )
 
-
-def read_variables(
-    file: StoredFile, format: str, variables: Sequence[Variable], options: ReadOptions
-) -> Iterator[Any]:
-    arrays, unfit = [], []
-    for variable in variables:
-        if reason := _fault(variable):
-            unfit.append(LeftOut(variable.name, reason))
-        else:
-            arrays.append(variable)
-    if not arrays:
-        others = ", ".join(f"{quoted(name)} ({reason})" for name, reason in unfit[:8])
-        raise UserError(f"{file.name} holds no signal" + (f", only {others}" if others else ""))
-    arrays.sort(key=lambda variable: -variable.length)
-    choice = choose(
-        file.name, share_rates([s for v in arrays for s in _signals(v)]), options, with_times=True
-    )
-    used = {id(signal.handle[0]): signal.handle[0] for signal in choice.signals}
-    length = choice.signals[0].handle[0].length
-    check_expansion(
-        file.name, file.size, sum(int(v.array.size) * v.array.dtype.itemsize for v in used.values())
-    )
+    clocks = {} if options.time_column else {v.name: v for v in arrays.values() if v.clock == v.name}
+    spans = {name: _span(clock) for name, clock in clocks.items()}
+    signals = share_rates([s for v in offered for s in _signals(v, spans.get(v.clock, ""))])
+    choice = choose(file.name, signals, options, with_times=not all(v.is_signal or v.aside for v in offered))
+    wanted = set(choice.wanted)
+    chosen = [s for s in choice.signals if s.name in wanted] or choice.signals
+    if all(signal.handle[0].is_signal for signal in chosen):
+        choice = choice._replace(wanted=[s.name for s in chosen if s.name != choice.time_column])
+    lead = chosen[0].handle[0]
+    if lead.clock in clocks:
+        choice = _with_clock(choice, clocks[lead.clock], lead)
+    used = {signal.handle[0].name: signal.handle[0] for signal in choice.signals}
+    size = sum(variable.length * variable.width * variable.array.dtype.itemsize for variable in used.values())
+    check_expansion(file.name, file.size, size, passing=True)
     for variable in used.values():
-        if 1 < variable.width > length / 8:
+        if variable.axis is None and 1 < variable.width > variable.length / 8:
             warn(
                 f"{quoted(variable.name)} has shape {variable.array.shape}; its longer axis is taken as time"
             )
     if not options.columns:
-        _warn_of_larger(variables, list(used.values()))
+        _warn_of_larger([v for v in variables if not v.aside], list(used.values()))
 
-    statement = max((stated_rate(variable.scopes) for variable in used.values()), key=lambda s: s.key)
-    contents = statement.describe(contents_of(choice, format, "columns", length), options)
-    yield contents._replace(left_out=[*contents.left_out, *unfit])
+    contents = contents_of(choice, ", ".join([format, *conventions]), "columns", lead.length)
+    rates = (variable.rate or find_rate(variable.node.scopes) for variable in (lead, *used.values()))
+    left_out = [
+        item
+        for item in (*contents.left_out, *unused)
+        if item.name not in used or item.name != choice.time_column
+    ]
+    yield contents._replace(left_out=left_out, stated=next(filter(None, rates), None))
     step = rows_at_once(len(choice.signals))
-    for start in range(0, length, step):
-        slabs = {key: _slab(variable, start, start + step) for key, variable in used.items()}
-        yield [_column(slabs[id(s.handle[0])], s.handle[1]) for s in choice.signals]
-
-
-def _warn_of_larger(variables: Sequence[Variable], used: Sequence[Variable]) -> None:
-    """The recording may be an array that cannot be fitted, and what is left only notes on it."""
-    unfit = [v for v in variables if _fault(v) not in ("", "not numbers")]
-    largest = max(unfit, key=lambda variable: int(variable.array.size), default=None)
-    if largest and largest.array.size > sum(int(variable.array.size) for variable in used):
-        warn(
-            f"{quoted(largest.name)} ({_fault(largest)}) is left out, though larger than what is read: "
-            f"{listing([variable.name for variable in used], 4)}; save it as real vectors or a matrix, "
-            "or confirm the choice with --column"
-        )
-
-
-@cache
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
+    for blocks in zip(*(variable.blocks(step) for variable in used.values()), strict=True):
+        by_name = dict(zip(used, blocks, strict=True))
+        yield [_column(by_name[s.handle[0].name], s.handle[1]) for s in choice.signals]
 
 
 def _fault(variable: Variable) -> str:
+    if isinstance(variable.array, Opaque):
+        return f"a MATLAB {variable.array.kind}"
     shape, dtype = variable.array.shape, variable.array.dtype
-    if not shape or variable.array.size < 2:
-        return "a single value"
     if dtype.kind == "c" or dtype.names in (("real", "imag"), ("r", "i")):
         return "complex numbers"
     if dtype.kind not in "biuf" and not (dtype.names and variable.width == 1):
@@ -143,75 +87,80 @@ def _fault(variable: Variable) -> str:
     return ""
 
 
-def _stated(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str]) -> Iterator[tuple[str, Any]]:
-    return (
-        (key, value) for scope in scopes for key, value in scope.items() if pattern.fullmatch(_plain(key))
-    )
+def _with_axis(variable: Variable) -> Variable:
+    """Time runs along the axis of a matrix that is as long as a vector of times beside it."""
+    if variable.axis is not None or variable.width == 1 or not variable.node.parent:
+        return variable
+    shapes = [getattr(value, "shape", ()) for value in named([variable.node.parent.members], _TIMES)]
+    lengths = {max(shape) for shape in shapes if shape and max(shape) == np.prod(shape) >= _LEAST_TIMES}
+    axes = [axis for axis, size in enumerate(variable.array.shape) if size in lengths]
+    return replace(variable, axis=axes[0]) if len(axes) == 1 else variable
 
 
-def stated_rate(scopes: Sequence[Mapping[str, Any]]) -> Statement:
-    """By the nearest name for a rate or a step, in the unit that ends that name or stands beside it."""
-    for scope in scopes:
-        for key, value in _stated([scope], _RATE_OR_STEP):
-            name = _RATE_OR_STEP.fullmatch(_plain(key))
-            if not name or not (as_rate(value)):
-                continue
-            is_step = not name["rate"]
-            siblings = re.compile(f"(?:{name[0]}{'|time|t|x' * is_step})units?")
-            unit = name["rate_unit"] or name["step_unit"] or (_texts([scope], siblings, 1) or [""])[0]
-            # netCDF goes on with "since" and a date.
-            word = _plain(unit.partition(" since ")[0]) or ("s" if is_step else "hz")
-            scale = 1e-3 if unit == "mHz" else (_SECONDS_IN if is_step else _HERTZ_IN).get(word)
-            if not scale:
-                return Statement(None, key, unknown_unit=unit)
-            return Statement(
-                as_rate(float(np.asarray(value).item()) * scale, is_step=is_step),
-                key,
-                assumed=is_step and not unit,
-            )
-    return Statement()
+def _span(clock: Variable) -> str:
+    first, last = (clock.decode(clock.stored_rows(at, at + 1)).item() for at in (0, clock.stored_length - 1))
+    return f"at {first:.10g} to {last:.10g} {clock.unit}".strip()
+
+
+def _with_clock(choice: Choice, clock: Variable, lead: Variable) -> Choice:
+    if clock.length != lead.length:
+        raise ValueError(f"{quoted(lead.name)} has {lead.length} samples but {clock.length} times")
+    times = [signal for signal in choice.signals if signal.handle[0] is clock]
+    added = [] if times else list(_signals(clock, ""))
+    return choice._replace(signals=[*choice.signals, *added], time_column=(times or added)[0].name)
+
+
+def _warn_of_larger(variables: Sequence[Variable], used: Sequence[Variable]) -> None:
+    """The recording may be an array that cannot be fitted, and what is left only notes on it."""
+    unfit = [v for v in variables if _fault(v) not in ("", "not numbers", "a MATLAB string")]
+    sizes = {variable.name: getattr(variable.array, "size", np.inf) for variable in unfit}
+    largest = max(unfit, key=lambda variable: sizes[variable.name], default=None)
+    if largest and sizes[largest.name] > sum(int(variable.array.size) for variable in used):
+        warn(
+            f"{quoted(largest.name)} ({_fault(largest)}) is left out, though it may hold more than "
+            f"what is read: {listing([variable.name for variable in used], 4)}; save it as real vectors "
+            "or a matrix, or confirm the choice with --column"
+        )
 
 
 def _texts(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str], count: int) -> list[str] | None:
     """The nearest list of just so many strings, under such a name."""
-    for _, value in _stated(scopes, pattern):
-        items = np.ravel(np.asarray(value, dtype=object)).tolist()
-        if len(items) == count and all(isinstance(item, str | bytes) for item in items):
-            return [
-                (item if isinstance(item, str) else item.decode(errors="replace")).strip() for item in items
-            ]
-    return None
+    return next((found for found in map(texts, named(scopes, pattern)) if len(found) == count), None)
 
 
-def _signals(variable: Variable) -> Iterator[Signal]:
-    dtype, width, scopes = variable.array.dtype, variable.width, variable.scopes
+def _signals(variable: Variable, span: str) -> Iterator[Signal]:
+    dtype, width, scopes = variable.array.dtype, variable.width, variable.node.scopes
     parts: Sequence[int | str] = range(width)
+    endings = [f":{i + 1}" for i in range(width)] if width > 1 else [""]
+    names = paths = [variable.name + ending for ending in endings]
     if dtype.names:
-        parts = names = [name for name in dtype.names if dtype[name].kind in "biuf"]
-    elif width == 1:
-        names = [variable.name]
-    else:
-        names = _texts(scopes, _LABELS, width) or [f"{variable.name}:{i + 1}" for i in range(width)]
-    units = _texts(scopes, _UNIT, len(parts)) or (_texts(scopes, _UNIT, 1) or [""]) * len(parts)
-    fs = stated_rate(scopes).fs
-    for part, name, unit in zip(parts, names, units, strict=True):
-        aliases = [re.split(r"[./]", name)[-1], f"/{name}"]
-        yield Signal(name, (variable, part), fs, variable.length, unit, aliases)
+        parts = names = paths = [name for name in dtype.names if dtype[name].kind in "biuf"]
+        endings = [f":{name}" for name in names]
+    elif len(variable.labels) == width:
+        names = [label or path for label, path in zip(variable.labels, paths, strict=True)]
+    elif width > 1 and not variable.aside:
+        names = _texts(scopes, _LABELS, width) or paths
+    units = (
+        [variable.unit]
+        if variable.unit
+        else _texts(scopes, UNIT, len(parts)) or _texts(scopes, UNIT, 1) or [""]
+    )
+    rate = None if span else variable.rate or find_rate(scopes)
+    for i, (part, name, path, ending) in enumerate(zip(parts, names, paths, endings, strict=True)):
+        aliases = [path, f"/{path}", *(re.split(r"[./]", known)[-1] for known in (name, path))]
+        yield Signal(
+            name,
+            (variable, part),
+            rate.fs or None if rate else None,
+            variable.length,
+            units[i % len(units)],
+            aliases + [variable.nickname + ending] * bool(variable.nickname),
+            variable.aside,
+            span=span,
+            start=variable.start,
+        )
 
 
-def _slab(variable: Variable, start: int, stop: int) -> NDArray[Any]:
-    """Some samples of every column, with netCDF's conventions for gaps and scale."""
-    axis, attributes = variable.time_axis, variable.attributes
-    slab: NDArray[Any] = np.moveaxis(variable.array[(slice(None),) * axis + (slice(start, stop),)], axis, 0)
-    slab = slab.reshape(len(slab), -1)
-    for name in ("_FillValue", "missing_value"):
-        if name in attributes:
-            slab = np.where(np.isin(slab, attributes[name]), np.nan, slab)
-    if "scale_factor" in attributes or "add_offset" in attributes:
-        slab = slab.astype(np.float64) * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
-    return slab
-
-
-def _column(slab: NDArray[Any], part: int | str) -> NDArray[Any]:
-    column = slab[part][:, 0] if isinstance(part, str) else slab[:, part]
+def _column(block: NDArray[Any], part: int | str) -> NDArray[Any]:
+    column = block[part][:, 0] if isinstance(part, str) else block[:, part]
     return np.ascontiguousarray(column, column.dtype.newbyteorder("="))

@@ -21,7 +21,7 @@ from sigstab._readers.text.header import find_header, name_columns
 from sigstab._readers.text.layout import Layout, find_layout
 from sigstab._readers.text.lines import Line, Lines, read_lines
 from sigstab._readers.text.rows import RowParser
-from sigstab._readers.text.statements import find_rates
+from sigstab._readers.text.statements import find_missing, find_rates
 from sigstab._readers.times.parse_dates import period_of
 from sigstab._readers.times.read_table import read_table
 from sigstab._readers.times.table import Column, Kind, Table, labels_of
@@ -101,6 +101,7 @@ def _read(source: Source, batches: Iterable[Lines], options: ReadOptions) -> Rec
         table = _parse(columns, rows, delimiter, reader)
         table = table._replace(blocks=wrapping.check_shape(table.blocks, layout))
     stated = find_rates([*layout.above, *_settings(layout)], delimiter, reader.decimal)
+    options = replace(options, missing=[*options.missing, *find_missing(layout.above)])
     recording = read_table(source, table._replace(stated=stated, place=place), options)
     recording.format = f"text, {form}" + (", decimal commas" if reader.decimal == "," else "")
     return recording

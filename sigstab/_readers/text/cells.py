@@ -17,6 +17,8 @@ UNDIVIDED = ""  # the delimiter of a one-column file
 
 _GAPS = frozenset(["", *"- -- --- . ? na n/a n.a. <na> nat null none nan -nan +nan".split()])  # noqa: SIM905
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[^\W\d]+(?:/0)?[!?])")
+_RULE = re.compile(r"[-=_*]{4,}+[\s,;]*")
+_KEY_AND_NUMBER = re.compile(r"[:=] *\d")
 _COMMENT = re.compile(r"[ \t]*+(?:#+|%+|//+|```)")
 _SPACED_CELL = re.compile(r'(?=[^ \t])(?:"([^"]*)")?([^ \t]*)')
 # In fields of a fixed width, a minus sign may take the place of the space.
@@ -61,6 +63,11 @@ def uncomment(text: str) -> str | None:
 
 def content_of(lines: Iterable[Line]) -> list[Line]:
     return [line for line in lines if line.text.strip() and uncomment(line.text) is None]
+
+
+def ends_a_preamble(above: Sequence[Line]) -> bool:
+    """Whether a rule below a setting, and no row of names, is the last thing before the data."""
+    return len(above) > 1 and bool(_RULE.fullmatch(above[-1].text) and _KEY_AND_NUMBER.search(above[-2].text))
 
 
 class CellReader:

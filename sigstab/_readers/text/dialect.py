@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import ReadOptions
-from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, content_of, split
+from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, content_of, ends_a_preamble, split
 from sigstab._readers.text.lines import Line
 from sigstab._readers.times.table import Kind
 from sigstab._system.messages import UserError, quoted
@@ -65,7 +65,7 @@ def _count_faults(rows: Sequence[Row], delimiter: str, reader: CellReader) -> in
 def _commas_are_in_numbers(content: Sequence[Line], options: ReadOptions, reader: CellReader) -> bool:
     """Tells one column of numbers such as 3,5 or 1,234.5 from several columns."""
     first = next((i for i, line in enumerate(content) if decimal_marks(line.text.strip())), len(content))
-    header = content[:first]
+    header = [] if ends_a_preamble(content[:first]) else content[:first]
     texts = [line.text.strip() for line in content[first:]]
     numbers = [text for text in texts if reader.kind(text) is not Kind.GAP]
     marks = [decimal_marks(text) for text in numbers]

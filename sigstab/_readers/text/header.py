@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sigstab._readers.numerals import decimal_marks
-from sigstab._readers.text.cells import SPACES, filled, split, uncomment
+from sigstab._readers.text.cells import SPACES, ends_a_preamble, filled, split, uncomment
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line
 from sigstab._readers.text.statements import COUNT_AND_STEP, states_a_rate
+from sigstab._readers.times.parse_durations import are_elapsed_times
 from sigstab._readers.times.table import BRACKETS, Column, Kind, count_cycle, make_column
 from sigstab._readers.times.words import is_time_name
 from sigstab._system.messages import UserError, count, quoted, warn
@@ -20,8 +21,10 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _DECORATION = re.compile(r'"?sep=."?|[-=_+| ]{4,}', re.IGNORECASE)
+_SETTING = re.compile(r"[:=]|--| \d|(?: \S+){3}")
 _PROSE = re.compile(r"(?<!\S)(?:of|the|and|from|with|for|is|are|by)(?!\S)")
 _LISTED_NAMES = re.compile(r"\[([^\[\]]*)\]|^\W*(?:columns?|fields|labels|channels|names)\s*[:=](.*)", re.I)
+_NUMBERED_NAME = re.compile(r"\W*(?:name|column|col\.?) ?(\d{1,4}) *[=:]([^:]+)(?::(.*))?", re.IGNORECASE)
 _NAMES_KEY = re.compile(r"(?:title|name|label|channel|column|signal)s? ?[=:]$", re.IGNORECASE)
 
 Header = list[list[str]]  # the row of names, then those below it
@@ -47,14 +50,19 @@ def name_columns(layout: Layout, header: Header) -> list[Column]:
     ]
     for index in (index for index, kind in enumerate(kinds) if kind is Kind.TEXT):
         cells = [row.cells[index] for row in layout.rows if index < len(row.cells)]
-        columns[index] = replace(columns[index], cycle=count_cycle(cells))
+        kind = Kind.TIME if are_elapsed_times(cells) else Kind.TEXT
+        columns[index] = replace(
+            columns[index], kind=kind, cycle=count_cycle(cells), has_units=kind is Kind.TIME
+        )
     return columns
 
 
 def find_header(layout: Layout) -> Header:
     delimiter, width = layout.delimiter, len(layout.kinds)
+    if numbered := _numbered_header(layout.above, width):
+        return numbered
     plain = [line for line in layout.above if uncomment(line.text) is None and _may_name(line, delimiter)]
-    if not plain:
+    if not plain or ends_a_preamble(layout.above):
         return _commented_header(layout.above, delimiter, width)
     if (keyed := _keyed_header(plain, delimiter, width)) is not None:
         return keyed
@@ -85,6 +93,16 @@ def find_header(layout: Layout) -> Header:
     return _commented_header(layout.above, delimiter, width)
 
 
+def _numbered_header(above: Sequence[Line], width: int) -> Header:
+    """A line for each column, such as "name 1 = t090C: Temperature [deg C]"."""
+    found = [match for line in above if (match := _NUMBERED_NAME.fullmatch(line.text[:200].strip()))]
+    if width < 2 or [int(match[1]) for match in found] not in (list(range(width)), list(range(1, width + 1))):
+        return []
+    units = [BRACKETS.search(match[0]) for match in found]
+    names, descriptions = ([(match[part] or "").strip() for match in found] for part in (2, 3))
+    return [names, [f"[{unit[1] if unit else ''}]" for unit in units], descriptions]
+
+
 def _keyed_header(plain: Sequence[Line], delimiter: str, width: int) -> Header | None:
     """Rows that start with a key, such as "Range=", are settings. Only their keys tell names and units."""
     keyed: dict[str, list[str]] = {}
@@ -106,7 +124,10 @@ def _keyed_header(plain: Sequence[Line], delimiter: str, width: int) -> Header |
 def _may_name(line: Line, delimiter: str) -> bool:
     if _DECORATION.fullmatch(line.text) or COUNT_AND_STEP.fullmatch(line.text):
         return False
-    cells = list(filter(None, split(line, delimiter).cells))
+    padded = split(line, delimiter).cells
+    cells = list(filter(None, padded))
+    if filled(padded) == 1 < len(padded) and (_SETTING.search(cells[0]) or _DECORATION.fullmatch(cells[0])):
+        return False  # a line of the preamble, which a spreadsheet has filled up with empty cells
     if cells and len(cells[0]) > 1 and cells[0].isdecimal() and all(map(decimal_marks, cells)):
         return False  # the number of samples
     several_names = delimiter != SPACES and len(cells) > 1 and not any(cell[0].isdigit() for cell in cells)

@@ -43,7 +43,19 @@ def find_layout(lines: Sequence[Line], delimiter: str, reader: CellReader, whole
 
 def _end_of_settings(rows: Sequence[Row], reader: CellReader) -> int:
     """Rows such as "Gain,2,2" look like data. Unlike data, they start with a word and have a header below."""
-    worded = next((i for i, row in enumerate(rows) if reader.kind(row.cells[0]) is not Kind.TEXT), 0)
+
+    def is_worded(i: int) -> bool:
+        first, *others = rows[i].cells[:_CELLS_TRIED]
+        if not first:  # names above the later columns only
+            kinds = set(map(reader.kind, others))
+            return Kind.TEXT in kinds and kinds.isdisjoint(_VALUES)
+        # A lone number below a lone word is that word's value.
+        is_value = i > 0 and filled(rows[i].cells) == filled(rows[i - 1].cells) == 1
+        return reader.kind(first) is Kind.TEXT or (
+            is_value and reader.kind(rows[i - 1].cells[0]) is Kind.TEXT
+        )
+
+    worded = next((i for i in range(len(rows)) if not is_worded(i)), 0)
     for i in reversed(range(worded)):
         cells = rows[i].cells
         if filled(cells) > 1 and not any(reader.kind(cell) in _VALUES for cell in cells[:_CELLS_TRIED]):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sigstab._readers.text.cells import SPACES, UNDIVIDED, CellReader, Row, split, uncomment
 from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.times import parse_dates
+from sigstab._readers.times.parse_durations import DurationReader
 from sigstab._readers.times.table import Block, Column, Fault, Kind
 from sigstab._system.messages import UserError, count, warn
 
@@ -28,7 +29,9 @@ class RowParser:
         self._width = len(columns)
         self._numbers = [column.index for column in columns if column.kind is Kind.NUMBER]
         self.stamps = {
-            column.index: parse_dates.StampReader() for column in columns if column.kind is Kind.TIME
+            column.index: DurationReader() if column.has_units else parse_dates.StampReader()
+            for column in columns
+            if column.kind is Kind.TIME
         }
         self._needed = 1 + max([*self._numbers, *self.stamps], default=0)
         self._blanks = 0  # since the last row; they count only if another row follows

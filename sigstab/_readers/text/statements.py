@@ -1,4 +1,4 @@
-"""Finds a sample rate or a time step in the text above or beside a table."""
+"""Finds a sample rate, a time step or a mark of missing samples in the text above or beside a table."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import fold
-from sigstab._readers.text.cells import SPACES, CellReader, split, uncomment
+from sigstab._readers.text.cells import SPACES, CellReader, filled, split, uncomment
 from sigstab._readers.text.lines import Line
 from sigstab._readers.times.table import StatedRate
 from sigstab._readers.times.words import SECONDS_IN
@@ -19,12 +19,12 @@ _SAMPLING = r"(?:sampl(?:e|ing)|scan|acquisition|logging)[ _-]?"
 _ALONE = r"(?<![\w-] )(?<![_-])"
 _RATE = (
     rf"{_SAMPLING}(?:rate|freq(?:uency)?)|sampled at|samples[ _]per[ _]sec(?:ond)?|fs|srate|sfreq"
-    r"|abtast(?:rate|frequenz)"
+    r"|abtast(?:rate|frequenz)|date format \S+ at"  # the last is ActiGraph's
 )
 _VAGUE_RATE = rf"{_ALONE}(?:data |update |output |frame )?rate"
 _STEP = (
     rf"{_SAMPLING}(?:interval|period)|time[ _]?(?:step|increment|interval)|delta[ _]?[xt]|dt"
-    rf"|x[ _]?incr(?:ement)?|spaced at|{_ALONE}(?:increment|interval)"
+    rf"|x[ _]?incr(?:ement)?|spaced at|epoch period|{_ALONE}(?:increment|interval)"
 )
 _PER_SECOND = r"[kmg]?(?:hz|sps|sa?/s(?:ec)?|samples?(?:/| per )s(?:ec(?:ond)?)?)"
 _LENGTH = rf"µs|days?|{'|'.join(SECONDS_IN)}"
@@ -43,6 +43,17 @@ _PER_SAMPLE = re.compile(
     rf"(?:(sps|samples(?:/| per )s(?:ec(?:ond)?)?)|({_LENGTH})(?:/| per )sample)\b",
     re.IGNORECASE,
 )
+_UNIT_FIRST = re.compile(rf"= *({_LENGTH}): *([\d.]+)")
+_CLOCK_SPAN = re.compile(
+    r"(?:[(\[]hh:mm:ss[)\]])?[\s:=,;]{0,8}?(\d\d?):(\d\d):(\d\d(?:\.\d+)?)", re.IGNORECASE
+)
+# In Vicon's exports, the line below one of these headings is the rate.
+_SECTIONS = ("Devices", "Trajectories", "Joints", "Segments", "Model Outputs")
+_MISSING = re.compile(
+    r"(?<![^\W_])(?:bad[ _]?flag|(?:missing|fill|no[ _]?data)[ _]?(?:value|flag))[\"']? *[:=] *"
+    r"([+-]?\d+\.?\d*(?:e[+-]?\d+)?)(?![\w.%]|,\d)",
+    re.IGNORECASE,
+)
 _PREFIXES = {"k": 1e3, "K": 1e3, "m": 1e-3, "M": 1e6, "G": 1e9, "g": 1e9}
 _LENGTHS = SECONDS_IN | {"day": 86_400.0, "days": 86_400.0}
 
@@ -58,10 +69,17 @@ def find_rates(lines: Sequence[Line], delimiter: str, decimal: str) -> list[Stat
     for names, (number, values) in pairwise(rows):
         pairs = zip(names.cells, values, strict=False)
         phrases += [(number, f"{name}={value}") for name, value in pairs if _is_name_and_value(name, value)]
+        if names.cells[0] in _SECTIONS and filled(names.cells) == filled(values) == 1:
+            phrases.append((number, f"fs={values[0]}"))
     if lines and (bare := COUNT_AND_STEP.fullmatch(lines[-1].text)):
         phrases.append((lines[-1].number, f"dt={bare[1]}"))
     found = (_rate(match, number, decimal) for number, text in phrases for match in _STATEMENT.finditer(text))
     return list({rate.fs: rate for rate in found if rate}.values())
+
+
+def find_missing(lines: Sequence[Line]) -> list[str]:
+    """The numbers that these lines declare to mark a missing sample."""
+    return [number for line in lines for number in _MISSING.findall(line.text[:_LONGEST])]
 
 
 def _is_name_and_value(name: str, value: str) -> bool:
@@ -71,6 +89,9 @@ def _is_name_and_value(name: str, value: str) -> bool:
 def _phrases(text: str) -> Iterator[str]:
     text = text[:_LONGEST]
     yield text
+    if ":" in text:
+        yield _UNIT_FIRST.sub(r"= \2 \1", text)
+        yield _CLOCK_SPAN.sub(lambda m: f"={3600 * int(m[1]) + 60 * int(m[2]) + float(m[3])} s", text)
     yield from (f"fs={number}{rate}{step}" for number, rate, step in _PER_SAMPLE.findall(text))
     words = split(Line(0, text.replace(",", " ").replace('"', "")), SPACES).cells
     values, names = words[: len(words) // 2], words[len(words) // 2 :]
@@ -87,8 +108,8 @@ def _rate(match: re.Match[str], line: int, decimal: str) -> StatedRate | None:
     if not value or not 1e-30 < value < 1e30 or (match["vague"] and not unit):
         return None
     if unit and fold(unit) not in _LENGTHS:
-        return StatedRate(value * _PREFIXES.get(unit[0], 1.0), line, as_step=False, unit_assumed=False)
+        return StatedRate(value * _PREFIXES.get(unit[0], 1.0), f"line {line}")
     if unit or match["step"]:
         fs = float(f"{1 / (value * _LENGTHS.get(fold(unit), 1.0)):.15g}")
-        return StatedRate(fs, line, as_step=True, unit_assumed=not unit)
-    return StatedRate(value, line, as_step=False, unit_assumed=False)
+        return StatedRate(fs, f"line {line}", as_step=True, unit_assumed=not unit)
+    return StatedRate(value, f"line {line}")

@@ -8,10 +8,14 @@ import numpy as np
 
 from sigstab._checks import FloatArray
 from sigstab._readers.times import words
+from sigstab._readers.times.measure_step import find_spacing
 from sigstab._readers.times.parse_dates import DAY, day_numbers
 from sigstab._readers.times.table import Column, are_whole, known
 
 YEARS = (1500, 2200)
+SPREADSHEET_DAYS = (25_569, 73_000)  # 1970 to 2100
+_OTHER_DAYS = ((693_962, 767_011), (2_415_020, 2_488_070))  # MATLAB's and Julian dates, from 1900 to 2100
+_USUAL_RATES = (1, 2, 4, 5, 8, 10, 16, 20, 30, 32, 40, 60, 80, 120)  # whose steps are whole minutes of a day
 _LIMITS = {
     "year": YEARS,
     "month": (1, 12),
@@ -23,6 +27,7 @@ _LIMITS = {
 }
 _CLOCK = {"hour": 3600, "minute": 60, "second": 1}
 _BY_MONTH, _BY_DAY = ("year", "month", "day", *_CLOCK), ("year", "day of year", *_CLOCK)
+_BY_BOTH = (("year", "day of year", *_BY_MONTH[1:]), (*_BY_MONTH[:3], *_BY_DAY[1:]))
 # A weaker sign than this, in a column without a name, could be quarters or weeks.
 _LEAST_HIGHEST = {"month": 12, "day of year": 54}
 
@@ -38,7 +43,7 @@ class DateParts(NamedTuple):
 
 def _seconds(parts: dict[str, FloatArray]) -> FloatArray:
     days = day_numbers(parts["year"], parts.get("month", 1.0), parts.get("day", 1.0))
-    seconds = (days + parts.get("day of year", 1.0) - 1) * DAY
+    seconds = (days if "month" in parts else days + parts.get("day of year", 1.0) - 1) * DAY
     for part in _CLOCK.keys() & parts:
         seconds += parts[part] * _CLOCK[part]
     return seconds
@@ -97,6 +102,22 @@ def _from_year_first(values: FloatArray) -> FloatArray:
     return np.where(valid, _seconds(parts), np.nan)
 
 
+def count_days(values: FloatArray) -> bool:
+    """Whether times with no unit are day numbers: of a likely size, and in steps that a clock would take."""
+    values = known(values)
+    if not len(values) or not any(low < values[0] < high for low, high in (SPREADSHEET_DAYS, *_OTHER_DAYS)):
+        return False
+    spacing = find_spacing(np.sort(values))
+    if not spacing:
+        return False
+    # Such a number could be the second of a day, too.
+    if values[0] < DAY and np.isclose(1 / spacing.step, _USUAL_RATES, 1e-3).any():
+        return False
+    minutes = spacing.step * DAY / 60
+    ratio = max(minutes, 1 / minutes)
+    return minutes < 1441 and abs(ratio - round(ratio)) < min(ratio * (spacing.error + 1e-4), 0.25)
+
+
 class CompactClock(NamedTuple):
     """A column of HHMMSS, or of HHMM."""
 
@@ -133,7 +154,7 @@ def find_compact_clock(column: Column, values: FloatArray, dated: bool) -> Compa
         return clock
     moves = (np.diff(values) != 0) & np.isfinite(np.diff(seconds))
     plain, steps = np.diff(values)[moves], np.diff(seconds)[moves]
-    odd = _count_odd((steps + DAY / 2) % DAY - DAY / 2)
+    odd = _count_odd(steps - DAY * np.rint(steps / DAY))
     if len(steps) < (3 if words.hint_at_time(said) else 12) or odd >= min(_count_odd(plain), len(steps) / 3):
         return None
     # Four digits might be minutes and seconds, unless they start again at 24.
@@ -151,9 +172,19 @@ def find_date_parts(
 ) -> DateParts | None:
     """`clock`: the time of day, if another column gives it."""
     if clock is None:
+        for order in _BY_BOTH:
+            if (both := _find_parts(order, numeric, values)) and _agree_on_the_day(both, values):
+                return both
         return _find_parts(_BY_MONTH, numeric, values) or _find_parts(_BY_DAY, numeric, values)
     by_month = _find_parts(_BY_MONTH[:3], numeric, values, clock)
     return by_month or _find_parts(_BY_DAY[:2], numeric, values, clock)
+
+
+def _agree_on_the_day(both: DateParts, values: FloatArray) -> bool:
+    one, other = (
+        DateParts({part: both.columns[part] for part in order}) for order in (_BY_MONTH[:3], _BY_DAY[:2])
+    )
+    return np.array_equal(one.read(values), other.read(values), equal_nan=True)
 
 
 def _find_parts(
@@ -178,7 +209,8 @@ def _find_parts(
         if not (last := next((column for column in candidates if fits(column, part)), None)):
             break
         parts[part] = last
-        if clock is None or part == order[-1]:
+        lacks_a_day = any(day in order and day not in parts for day in ("day", "day of year"))
+        if (clock is None or part == order[-1]) and not (lacks_a_day and order in _BY_BOTH):
             distinct = _runs_one_way(DateParts(parts).read(values) + (0 if clock is None else clock), 0.9)
     if len(parts) < 2 or not distinct:
         return None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from sigstab._readers.times.table import Column, Kind, are_whole, known
 
 _ROWS_TRIED = 4000
 _LEAST_UNIX_TIME = 1e7
-_SPREADSHEET_DAYS = (25_569, 73_000)  # 1970 to 2100
 _PER_YEAR = np.array([1, 2, 4, 12, 24, 52, 365.25])
 _CYCLES = (7, 12, 24, 52, 60, 365, 1000)
 
@@ -39,6 +39,7 @@ class Roles:
     axes: list[Axis] = field(default_factory=list)  # the likeliest first
     reasons: dict[int, str] = field(default_factory=dict)  # for each column that is no data
     guessed: list[Column] = field(default_factory=list)  # those known by their values alone
+    parts: dict[int, str] = field(default_factory=dict)  # of a date: "year", "month" and so on
 
 
 def find_roles(
@@ -46,7 +47,8 @@ def find_roles(
 ) -> Roles:
     """`named` is a time, says the user, and `wanted` are data."""
     roles, values = Roles(), head[:_ROWS_TRIED]
-    free = [column for column in columns if column.index not in wanted and column.index not in named]
+    taken = {*wanted, *named}
+    free = [column for column in columns if column.index not in taken]
     numeric = [column for column in free if column.kind is Kind.NUMBER]
     stamped = [column for column in columns if column.kind is Kind.TIME]
     several = sum(column.kind is Kind.NUMBER for column in columns) > 1
@@ -68,16 +70,17 @@ def find_roles(
         roles.reasons |= {column.index: "part of the date" for column in parts}
         roles.axes.append(Axis("+".join(column.name for column in parts), date.read, place=parts[0].index))
         roles.guessed += [column for column in parts if not column.labels]
+        roles.parts = {column.index: part for part, column in date.columns.items()}
     roles.reasons |= {column.index: "times" for column in stamped}
     roles.axes += _stamp_axes(stamped)
 
-    for column in numeric:
-        if column.index in roles.reasons:
-            continue
+    rest = [column for column in numeric if column.index not in roles.reasons]
+    clock = _known_clock(roles, rest, values)
+    for column in rest:
         own = values[:, column.index]
-        if _is_named_axis(column, own) or decode_numbers.find_compact_dates(column, own):
+        if _is_named_axis(column, own, clock) or decode_numbers.find_compact_dates(column, own):
             axis = _numeric_axis(column, own)
-        elif several and (guess := _guess_axis(column, values, roles, parts)):
+        elif several and (guess := _guess_axis(column, values, roles, parts, clock is not None)):
             axis = guess
             roles.guessed.append(column)
         else:
@@ -159,19 +162,50 @@ def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
     return [Axis(f"{date.name}+{clock.name}", moments, place=clock.index), *axes]
 
 
-def _is_named_axis(column: Column, values: FloatArray) -> bool:
+def _known_clock(roles: Roles, numeric: Sequence[Column], values: FloatArray) -> FloatArray | None:
+    """Times that need no guess: dates, or numbers in order under a plain name, the evenest first."""
+    named = [column for column in numeric if words.name_time_plainly(words.words_of(*column.labels))]
+    named.sort(key=lambda column: not _is_even(np.diff(known(values[:, column.index])), 0.25))
+    candidates = chain(
+        (axis.read(values) for axis in roles.axes if axis.unit), (values[:, column.index] for column in named)
+    )
+    return next(filter(_runs_one_way, candidates), None)
+
+
+def _runs_one_way(values: FloatArray) -> bool:
+    steps = np.diff(known(values))
+    return bool(steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.98)
+
+
+def _is_named_axis(column: Column, values: FloatArray, clock: FloatArray | None) -> bool:
+    """A mere hint, such as the unit in "Run time (h)" or "Force (N)", needs values that bear it out."""
     if any(words.is_time_name(label) or words.is_index_name(label) for label in column.labels):
         return True
-    said = words.words_of(*column.labels)
-    if not (words.hint_at_time(said) or words.hint_at_index(said)):
+    said, steps = words.words_of(*column.labels), np.diff(known(values))
+    if not (words.hint_at_time(said) or words.hint_at_index(said)) or not steps.any():
         return False
-    steps = np.diff(known(values))
-    if not steps.any():
+    if _wrap_of(values):
+        return True
+    if not _runs_one_way(values):
+        in_order = np.diff(np.sort(known(values)))
+        return words.speak_of_time(said) and len(steps) > 20 and _is_even(in_order, 1e-6, 1)
+    counts = words.hint_at_index(said) and are_whole(values)
+    if clock is None:
+        return words.hint_at_time(said) or counts or _is_even(np.abs(steps), 0.01)
+    if counts and np.mean(np.abs(steps) <= 1) >= 0.6:
+        return True
+    is_plain = counts or words.name_time_plainly(said)
+    return is_plain and (_is_even(np.abs(steps[steps != 0]), 0.25) or _follows(values, clock))
+
+
+def _follows(values: FloatArray, clock: FloatArray) -> bool:
+    """Whether the values stay within 2% of their range from a straight line in time."""
+    both = (np.abs(values) < 1e100) & (np.abs(clock) < 1e100)
+    values, clock = values[both], clock[both]
+    if len(values) < 2 or clock[-1] == clock[0]:
         return False
-    shuffled = (
-        words.speak_of_time(said) and len(steps) > 20 and _is_even(np.diff(np.sort(known(values))), 1e-6, 1)
-    )
-    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.98 or _wrap_of(values) or shuffled)
+    line = (clock - clock[0]) * ((values[-1] - values[0]) / (clock[-1] - clock[0]))
+    return bool(np.ptp(values - line) <= 0.02 * np.ptp(values))
 
 
 def _is_even(steps: FloatArray, tolerance: float, share: float = 0.75) -> bool:
@@ -198,14 +232,18 @@ def _is_power_of_two(number: float) -> bool:
     return int(number).bit_count() == 1
 
 
-def _guess_axis(column: Column, values: FloatArray, roles: Roles, parts: Sequence[Column]) -> Axis | None:
+def _guess_axis(
+    column: Column, values: FloatArray, roles: Roles, parts: Sequence[Column], has_clock: bool
+) -> Axis | None:
     """The first column may jitter and skip. Others must be exact, or keep pace with a counter before them."""
     own = values[:, column.index]
     steps = np.diff(known(own))
     if len(steps) < 3 or (0 < np.count_nonzero(steps < 0) < len(steps) and not _wrap_of(own)):
         return None
     axis = replace(_numeric_axis(column, own), sure=False)
-    if axis.period or _is_even(steps, 0.5 if column.index == 0 else 1e-6):
+    # Beside a clock, a ramp with a name of its own is data, unless it counts the rows.
+    may_be_axis = not (has_clock and column.labels) or np.median(steps) == 1
+    if axis.period or (may_be_axis and _is_even(steps, 0.5 if column.index == 0 and not has_clock else 1e-6)):
         return _ticks(axis, own, roles)
     if column.index == 0 and not column.labels and axis.unit and _is_even(-steps, 1e-6):
         return axis
@@ -247,7 +285,7 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
         period = 0.0  # the clock was set back
     axis = Axis(column.name, partial(_pick, column.index), period=period, sure=sure, place=column.index)
     first = next(iter(known(values)), 0.0)
-    if decode := decode_numbers.find_compact_dates(column, values):
+    if "since" not in said and (decode := decode_numbers.find_compact_dates(column, values)):
         return Axis(column.name, partial(_decoded, decode, column.index), place=column.index)
     tick = re.fullmatch(r"(\d*\.?\d+) ?(\w+)", column.unit[:20])  # such as "0.004 sec"
     if tick and float(tick[1]) and tick[2] in words.SECONDS_IN:
@@ -272,7 +310,9 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
         return replace(axis, unit=None)
     if _are_years(known(values)):
         return replace(axis, unit="year", assumed="years")
-    like_days = _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]
+    if decode_numbers.count_days(values):
+        return replace(axis, scale=DAY, assumed="days")
+    like_days = decode_numbers.SPREADSHEET_DAYS[0] < first < decode_numbers.SPREADSHEET_DAYS[1]
     return replace(axis, assumed="seconds rather than days" if like_days else "seconds")
 
 

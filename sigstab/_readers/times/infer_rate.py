@@ -15,7 +15,7 @@ from sigstab._readers.times.table import StatedRate
 from sigstab._system.messages import quoted
 
 _MONTH = 365.2425 * DAY / 12
-AGREEMENT = 0.01  # between two rates that count as one
+_AGREEMENT = 0.01  # between two rates that count as one
 _ROUGH = 0.002  # an error of the rate that is worth a warning
 
 
@@ -33,6 +33,10 @@ class Rate(NamedTuple):
     origin: str = ""
     assumed: str = ""
     warnings: Sequence[str] = ()
+
+
+def agree(fs: float, other: float) -> bool:
+    return abs(fs - other) < _AGREEMENT * other
 
 
 def read_times(axis: Axis, values: FloatArray) -> FloatArray:
@@ -145,9 +149,10 @@ def settle_rate(clock: Clock | None, stated: Sequence[StatedRate]) -> Rate:
     """A stated rate holds, unless times with a known unit contradict it."""
     if clock and clock.spacing and (fs := clock.fs):
         measured = _measured(clock, clock.spacing, fs)
+        stated = [rate for rate in stated if not rate.gives_way]
         if not stated or measured.unit != "s":
             return measured
-        slack = AGREEMENT + clock.spacing.error
+        slack = _AGREEMENT + clock.spacing.error
         scales = (
             [clock.axis.scale / scale for scale in (1, 1e-3, 1e-6, 1e-9, 60, 1 / 60)]
             if clock.axis.assumed
@@ -160,26 +165,31 @@ def settle_rate(clock: Clock | None, stated: Sequence[StatedRate]) -> Rate:
                     and clock.spacing.steady
                     and abs(fs * scale / rate.fs - 1) > clock.spacing.error
                 )
-                return Rate(fs * scale, "s", measured.origin) if finer and scale == 1 else _stated(rate)
-        chosen = _stated(stated[0]) if clock.axis.assumed and len(stated) == 1 else measured
+                if finer and scale == 1:
+                    return Rate(fs, "s", measured.origin)
+                return _stated(rate._replace(doubt=""))
+        # Times in steps of one may only count the rows.
+        is_firm = len(stated) == 1 and (not stated[0].doubt or fs == 1)
+        chosen = _stated(stated[0]) if clock.axis.assumed and is_firm else measured
         conflict = (
-            f"line {stated[0].line} states {stated[0].fs:g} Hz, but {measured.origin} give {fs:g} Hz; "
+            f"{stated[0].place} states {stated[0].fs:g} Hz, but {measured.origin} give {fs:g} Hz; "
             f"{chosen.fs:g} Hz is used, and --fs gives another rate"
         )
         return chosen._replace(warnings=[conflict])
     if len(stated) > 1:
-        rates = " and ".join(f"{rate.fs:g} Hz on line {rate.line}" for rate in stated[:2])
+        rates = " and ".join(f"{rate.fs:g} Hz on {rate.place}" for rate in stated[:2])
         return Rate(warnings=[f"the file states {rates}, so results are per sample; --fs gives the rate"])
     return _stated(stated[0]) if stated else Rate()
 
 
 def _stated(rate: StatedRate) -> Rate:
-    origin = f"the {'step' if rate.as_step else 'rate'} stated on line {rate.line}"
-    doubt = (
-        f"{origin} has no unit and is taken as seconds, which gives {rate.fs:g} Hz; --fs gives another rate"
-    )
-    assumed = "seconds" if rate.unit_assumed else ""
-    return Rate(rate.fs, "s", origin, assumed, [doubt] if assumed and rate.fs <= 1 else [])
+    doubts = [rate.doubt] if rate.doubt else []
+    if rate.unit_assumed and rate.fs <= 1:
+        doubts.append(
+            f"{rate.origin} has no unit and is taken as seconds, which gives {rate.fs:g} Hz; "
+            "--fs gives another rate"
+        )
+    return Rate(rate.fs or None, "s", rate.origin, "seconds" * rate.unit_assumed, doubts)
 
 
 def _measured(clock: Clock, spacing: Spacing, fs: float) -> Rate:

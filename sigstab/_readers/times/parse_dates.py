@@ -65,7 +65,7 @@ _PATTERNS = (
     rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK}{_ZONE} {_YEAR}",
 )
 _TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
-_ASCII = str.maketrans({"年": "-", "月": "-", "日": None})
+_ASCII = str.maketrans({"年": "-", "月": "-", "日": None, "µ": "u", "μ": "u"})
 _ORDERS = (("day", "month", "year"), ("month", "day", "year"), ("year", "month", "day"))
 
 Order = tuple[str, str, str]

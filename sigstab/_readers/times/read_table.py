@@ -18,9 +18,9 @@ from sigstab._readers.source import Source
 from sigstab._readers.times import words
 from sigstab._readers.times.find_time_column import Axis, Roles, find_roles
 from sigstab._readers.times.infer_rate import (
-    AGREEMENT,
     Clock,
     Rate,
+    agree,
     find_clock,
     find_own_clocks,
     read_times,
@@ -115,7 +115,10 @@ def _find_channels(table: Table, roles: Roles, head: _Head) -> list[Column]:
         names = listing([column.name for column in table.columns])
         raise UserError(f"found no column of data among {names}; --column picks one")
     if guessed := listing([column.name for column in roles.guessed]):
-        if len(roles.guessed) == 1:
+        if all(column.index in roles.parts for column in roles.guessed):
+            parts = ", ".join(roles.parts[column.index] for column in roles.guessed)
+            warn(f"columns {guessed} are taken as {parts}; --column fits them")
+        elif len(roles.guessed) == 1:
             warn(f"column {guessed} rises steadily, so it is taken as a time or an index; --column fits it")
         else:
             warn(
@@ -158,7 +161,7 @@ def _keep_one_rate(
     signals = []
     for column, name in zip(channels, _distinct_names(channels), strict=True):
         own = clocks[column.index].fs or 1.0
-        rates.append(next((fs for fs in dict.fromkeys(rates) if abs(own / fs - 1) < AGREEMENT), own))
+        rates.append(next((fs for fs in dict.fromkeys(rates) if agree(own, fs)), own))
         signals.append(Signal(name, column, rates[-1], per=clocks[column.index].axis.unit or "s"))
     wanted = [signal.name for signal in signals] if options.columns else []
     kept = choose(source.name, signals, ReadOptions(columns=wanted, survey=options.survey)).signals

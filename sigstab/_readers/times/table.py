@@ -34,6 +34,7 @@ class Column:
     first_cell: str = ""
     period: float = 0.0  # seconds after which clock times without a date start again
     doubt: str = ""  # why its dates cannot be trusted
+    has_units: bool = False  # its times are written as "0.5 s"
     cycle: int = 0  # how many words take turns in it, if any do
 
 
@@ -53,9 +54,17 @@ class Block(NamedTuple):
 
 class StatedRate(NamedTuple):
     fs: float
-    line: int
-    as_step: bool  # a step is often rounded, and a rate seldom
-    unit_assumed: bool
+    place: str  # such as "line 3" or "'fs'"
+    as_step: bool = False  # a step is often rounded, and a rate seldom
+    unit_assumed: bool = False
+    doubt: str = ""  # to be said unless times bear the rate out
+    gives_way: bool = False  # to any times, without a word
+
+    @property
+    def origin(self) -> str:
+        if self.place.startswith("'"):
+            return f"{self.place} in the file"
+        return f"the {'step' if self.as_step else 'rate'} stated on {self.place}"
 
 
 class Table(NamedTuple):

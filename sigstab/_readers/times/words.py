@@ -18,7 +18,7 @@ SECONDS_IN = {word: seconds for words, seconds in _SECONDS.items() for word in w
 CALENDAR_UNITS = {"yr": "year", "jahr": "year", "année": "year", "año": "year"} | {
     unit + plural: unit for unit in ("year", "quarter", "month", "week", "day") for plural in ("", "s")
 }
-DATE_WORDS = frozenset(["date", "datetime", "datum", "fecha", "mjd"])
+DATE_WORDS = frozenset(["date", "datetime", "datenum", "datum", "fecha", "mjd"])
 DATE_PARTS = {
     "year": ("year", "yr", "yy", "yyyy", "jahr"),
     "month": ("month", "mo", "mon", "mm", "monat"),
@@ -32,11 +32,11 @@ DATE_PARTS = {
 _SPEED = re.compile(r"(?<![^\W_])(?:[cmk]?m3?|rad|deg|°|1|m?l|k?g)/(?:s|sec|min|h|d|day)\b")
 # These names alone mark a column. The words after them do so only if its values agree.
 _TIME_NAME = re.compile(
-    r"time|time ?stamp|date|date ?time|year|quarter|month|week|day|hour|minute|second"
+    r"time|time ?stamp|date|date ?time|datenum|year|quarter|month|week|day|hour|minute|second"
     r"|zeit|uhrzeit|datum|jahr|temps|année|tiempo|fecha|año"
 )
-_INDEX_NAME = re.compile(r"index|idx|id|row|row ?names|unnamed 0")
-_TIME_WORDS = frozenset(["t", "ts", "times", "timer", "elapsed", "epoch", "utc", "mjd"])
+_INDEX_NAME = re.compile(r"index|idx|id|row|row ?names|unnamed 0|sub ?frame")
+_TIME_WORDS = frozenset(["t", "ts", "times", "timestamps", "timer", "elapsed", "epoch", "utc", "mjd"])
 _INDEX_WORDS = frozenset(
     ["i", "k", "n", "no", "nr", "sample", "samples", "frame", "step", "seq", "sequence", "counter", "record"]
 )
@@ -47,7 +47,8 @@ _IN_THE_CALENDAR = re.compile(
 
 
 def words_of(*labels: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", " ".join(labels))
+    """Capitals start words, as in "elapsedTime", but not after a unit's prefix, as in "kWh"."""
+    spaced = re.sub(r"(?<=[a-z])(?<!\b[kmu])(?<!_[kmu])(?=[A-Z][a-z])", " ", " ".join(labels))
     return re.findall(r"[^\W_]+", _SPEED.sub(" ", fold(spaced)))
 
 
@@ -61,6 +62,13 @@ def is_index_name(label: str) -> bool:
 
 def speak_of_time(words: Sequence[str]) -> bool:
     return any(word in _TIME_WORDS or _TIME_NAME.fullmatch(word) for word in words)
+
+
+def name_time_plainly(words: Sequence[str]) -> bool:
+    """A "T" may be a temperature, and a unit among other words may belong to any quantity."""
+    has_unit = any(word in SECONDS_IN for word in words)
+    only_units = all(word in SECONDS_IN or re.fullmatch(r"t?\d*", word) for word in words)
+    return speak_of_time([word for word in words if word != "t"]) or (has_unit and only_units)
 
 
 def hint_at_time(words: Sequence[str]) -> bool:
