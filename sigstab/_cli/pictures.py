@@ -16,6 +16,7 @@ from sigstab._readers.recording import Recording
 from sigstab._system.messages import UserError, printable, quoted, require, warn
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.collections import Collection
     from matplotlib.figure import Figure
     from matplotlib.image import AxesImage
@@ -25,7 +26,7 @@ _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _KEPT = 4000  # windows of each channel, after thinning; at least half as many
 _COLUMNS = 950  # for a thinned track: few enough that each holds a window that was kept
 _LOG_FREQUENCIES = 8192  # evenly spaced, so a log axis needs many
-_DYNAMIC_RANGE, _LEAST_RANGE, _WHOLE_RANGE = 80.0, 30.0, 600.0  # decibels
+_DYNAMIC_RANGE, _FAR_APART, _WHOLE_RANGE = 80.0, 40.0, 600.0  # decibels
 
 
 def picture_format(arguments: Namespace) -> str:
@@ -116,20 +117,28 @@ class Spectrogram:
             ax.set_ylabel("" if i % across else _frequency_label(self._recording))
         if panels > 1:
             figure.suptitle(_title(self._recording, None, track), parse_math=False, usetex=False)
-        images: list[AxesImage | Collection] = [image for ax in axes for image in ax.images]
-        images += [mesh for ax in axes for mesh in ax.collections]
-        if images:
-            _share_colors(images)
-            figure.colorbar(images[0], ax=axes, label=_density_label(self._recording), aspect=20 * down**0.7)
+        _add_color_scales(figure, axes, self._recording, aspect=20 * down**0.7)
         _save(figure, file, extension)
 
 
-def _share_colors(images: Sequence["AxesImage | Collection"]) -> None:
-    """One scale for all, which reaches far enough down that the faintest channel is not black."""
-    bottoms, tops = np.transpose([image.get_clim() for image in images])
-    bottom = max(bottoms.min(), min(tops.max() - _DYNAMIC_RANGE, tops.min() - _LEAST_RANGE))
-    for image in images:
-        image.set_clim(bottom, tops.max())
+def _add_color_scales(figure: "Figure", axes: Sequence["Axes"], recording: Recording, aspect: float) -> None:
+    """One scale lets channels be compared. Far apart, the faintest would be black, so each gets its own."""
+    images: dict[int, AxesImage | Collection] = {i: image for i, ax in enumerate(axes) for image in ax.images}
+    images |= {i: mesh for i, ax in enumerate(axes) for mesh in ax.collections}
+    if not images:
+        return
+    is_shared = np.ptp([image.get_clim()[1] for image in images.values()]) <= _FAR_APART
+    for group in [list(images)] if is_shared else [[i] for i in images]:
+        bottoms, tops = np.transpose([images[i].get_clim() for i in group])
+        for i in group:
+            images[i].set_clim(max(bottoms.min(), tops.max() - _DYNAMIC_RANGE), tops.max())
+        label = _density_label(recording, group)
+        if is_shared:
+            figure.colorbar(images[group[0]], ax=axes, label=label, aspect=aspect)
+        else:
+            figure.colorbar(
+                images[group[0]], ax=axes[group[0]], label=label.removeprefix("Density ")[1:-1], pad=0.01
+            )
 
 
 def save_fit(
@@ -149,7 +158,7 @@ def save_fit(
     band, n = (above_zero(band, model), _LOG_FREQUENCIES) if is_log else (band, 1025)
     plot.spectrum(model, x, ax=left, title=_title(recording, 0, model), band=band, n=n)
     left.set(xscale="log" if is_log else "linear", xlim=band)
-    left.set(xlabel=_frequency_label(recording), ylabel=_density_label(recording))
+    left.set(xlabel=_frequency_label(recording), ylabel=_density_label(recording, [0]))
     plot.poles_zeros(model, ax=right)
     _save(figure, file, extension)
 
@@ -172,9 +181,9 @@ def _frequency_label(recording: Recording) -> str:
     return f"Frequency ({'Hz' if recording.unit == 's' else f'cycles/{recording.unit}'})"
 
 
-def _density_label(recording: Recording) -> str:
+def _density_label(recording: Recording, channels: Sequence[int]) -> str:
     per = "/Hz" if recording.unit == "s" else f" per cycle/{recording.unit}"
-    units = set(recording.units)
+    units = {recording.units[i] for i in channels} if recording.units else set()
     unit = printable(units.pop()[:20]).replace("$", r"\$") if len(units) == 1 else ""
     return f"Density (dB re 1 {(unit if unit.isalpha() else f'({unit})') if unit else 'unit'}²{per})"
 

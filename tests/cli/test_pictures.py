@@ -26,15 +26,21 @@ def draw(tmp_path, monkeypatch):
 
 
 def test_channels_share_one_colour_scale_and_constant_ones_are_labelled(draw):
-    loud, faint, constant, absent, scale = draw(
-        "track", [NOISE, NOISE / 1e5, 0 * NOISE + 2.5, NOISE * np.nan]
-    )
+    loud, faint, constant, absent, scale = draw("track", [NOISE, NOISE / 90, 0 * NOISE + 2.5, NOISE * np.nan])
     bottom, top = loud.images[0].get_clim()
     assert faint.images[0].get_clim() == scale.get_ylim() == (bottom, top)
-    assert_allclose(loud.images[0].get_array() - faint.images[0].get_array(), 100)
+    assert_allclose(loud.images[0].get_array() - faint.images[0].get_array(), 20 * np.log10(90))
     assert bottom <= faint.images[0].get_array().min()
     for ax, label in ((constant, "constant at 2.5"), (absent, "no samples")):
         assert (len(ax.images), [text.get_text() for text in ax.texts]) == (0, [label])
+
+
+@pytest.mark.parametrize("ratio", [110, 1e7])
+def test_channels_far_apart_get_a_scale_each(draw, ratio):
+    loud, faint, *scales = draw("track", [TONE, TONE / ratio])
+    limits = [ax.images[0].get_clim() for ax in (loud, faint)]
+    assert_allclose([scale.get_ylim() for scale in scales], limits)
+    assert_allclose(np.subtract(*limits), 20 * np.log10(ratio))
 
 
 def test_a_range_and_a_log_axis(draw):
