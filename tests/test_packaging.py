@@ -43,7 +43,7 @@ def test_what_the_distributions_hold(distributions):
     with zipfile.ZipFile(distributions.wheel) as wheel:
         names = {name for name in wheel.namelist() if ".dist-info/" not in name}
     binaries = {name for name in names if name.endswith((".so", ".pyd"))}
-    assert names - binaries == sources("*.py", "*.pyi", "*.pxd", "*.h", "py.typed")
+    assert names - binaries == sources("*.py", "*.pyi", "*.pxd", "*.h", "py.typed") | {"_sigstab_command.py"}
     assert {name.partition(".")[0] + ".pyx" for name in binaries} == sources("*.pyx")
 
     with tarfile.open(distributions.sdist) as sdist:

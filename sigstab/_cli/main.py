@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 
 from sigstab._cli.outputs import describe_failure
 from sigstab._cli.parser import parse
-from sigstab._launch import INTERRUPTED, stop_at_once
 from sigstab._system.messages import InputWarning, UserError, say
 
 MISTAKE = 2
+INTERRUPTED = 130  # as a shell reports a death by SIGINT
 PIPE_CLOSED = 141  # as a shell reports a death by SIGPIPE
 
 
@@ -87,7 +87,7 @@ def _signals_as_interrupts() -> Iterator[None]:
         raise KeyboardInterrupt
 
     before = {signal.SIGTERM: signal.signal(signal.SIGTERM, interrupt)}
-    if signal.getsignal(signal.SIGINT) in (signal.default_int_handler, stop_at_once):
+    if signal.getsignal(signal.SIGINT) not in (signal.SIG_IGN, None):  # a background job ignores it
         before[signal.SIGINT] = signal.signal(signal.SIGINT, interrupt)
     try:
         yield

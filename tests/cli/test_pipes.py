@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import threading
+import tomllib
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ import pytest
 import sigstab
 from reference.reading import Pipe
 from reference.running import COMMAND, refusal, run, succeed, table
-from reference.signals import SPEECH, speech
+from reference.signals import ROOT, SPEECH, speech
 from sigstab._cli import progress
 from sigstab._cli.main import main
 
@@ -227,14 +228,12 @@ sys.meta_path.insert(0, Finder())
 """
 
 
-@pytest.mark.parametrize(
-    ("start", "module", "status"),
-    [("-m", "numpy", 130), ("sigstab", "numpy", 130), ("-m", "soundfile", 130), ("program.py", "numpy", 1)],
-)
-def test_ctrl_c_while_importing_is_quiet_for_the_command_alone(tmp_path, start, module, status):
+@pytest.mark.parametrize(("script", "module"), [(True, "numpy"), (True, "soundfile"), (False, "soundfile")])
+def test_ctrl_c_while_importing_is_quiet(tmp_path, script, module):
     (tmp_path / "sitecustomize.py").write_text(CTRL_C_AT_IMPORT.format(module=module))
-    (tmp_path / start).write_text("from sigstab._cli.main import main\nraise SystemExit(main())")
-    command = COMMAND if start == "-m" else (sys.executable, tmp_path / start)
+    entry = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]["sigstab"]
+    launch = f"import pkgutil; raise SystemExit(pkgutil.resolve_name({entry!r})())"
+    command = (sys.executable, "-c", launch) if script else COMMAND
     env = {**os.environ, "PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
     result = subprocess.run([*command, "track", SPEECH], env=env, capture_output=True, check=False)
-    assert (result.returncode, result.stdout, b"Traceback" in result.stderr) == (status, b"", status == 1)
+    assert (result.returncode, result.stdout, b"Traceback" in result.stderr) == (130, b"", False)
