@@ -6,6 +6,10 @@ from sigstab._system import built as _built  # noqa: F401
 # isort: split
 from sigstab._estimation.decimation import Decimator, decimate
 from sigstab._estimation.fit import fit
+from sigstab._estimation.joint.fit import fit_var
+from sigstab._estimation.joint.selection import select_order_var
+from sigstab._estimation.joint.sliding import sliding_fit_var
+from sigstab._estimation.joint.stream import SlidingVAR
 from sigstab._estimation.outliers import find_outliers
 from sigstab._estimation.selection import OrderSelection, select_order
 from sigstab._estimation.sliding import sliding_fit
@@ -17,6 +21,7 @@ from sigstab._model.arma import ARMA
 from sigstab._model.band import Analytic
 from sigstab._model.doubt import Doubt
 from sigstab._model.estimate import Estimate, concatenate, load
+from sigstab._model.joint.estimate import VAREstimate
 from sigstab._model.prediction import Forecast
 from sigstab._model.status import Status
 from sigstab._polynomial.conversions import lsf2poly, poly2lsf, poly2rc, rc2poly
@@ -44,9 +49,11 @@ __all__ = [
     "NearestStable",
     "OrderSelection",
     "SlidingARMA",
+    "SlidingVAR",
     "SpectralFactor",
     "Status",
     "ThreeStep",
+    "VAREstimate",
     "ZeroCount",
     "autocovariance",
     "concatenate",
@@ -54,6 +61,7 @@ __all__ = [
     "decimate",
     "find_outliers",
     "fit",
+    "fit_var",
     "is_positive",
     "is_stable",
     "levinson",
@@ -67,8 +75,10 @@ __all__ = [
     "poly2rc",
     "rc2poly",
     "select_order",
+    "select_order_var",
     "simd_path",
     "sliding_fit",
+    "sliding_fit_var",
     "solve_banded_toeplitz",
     "solve_toeplitz",
     "spectral_factor",

@@ -1,10 +1,10 @@
-"""`sliding_fit` for a Dask array that is larger than memory, or than one machine."""
+"""`sliding_fit` and `sliding_fit_var` for a Dask array that is larger than memory, or than one machine."""
 
 import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,11 +18,17 @@ except ImportError as error:
 
 from sigstab import Estimate, concatenate
 from sigstab._checks import FloatArray, as_integer, as_reals, as_signal, require_samples
-from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.joint import options as joint_options
+from sigstab._estimation.joint import sliding as joint_sliding
+from sigstab._estimation.options import Lags, Order, as_hop, as_order, as_window, check_options
 from sigstab._estimation.sliding import sliding_fit_at
+from sigstab._limits import MAX_WINDOW
+from sigstab._model.joint.fields import trailing_shapes
 from sigstab._toeplitz.covariance import Taper
 
-__all__ = ["LazyEstimate", "sliding_fit"]
+__all__ = ["LazyEstimate", "sliding_fit", "sliding_fit_var"]
+
+_OF_EVERY_WINDOW = ("misfit", "time", "status", "nobs", "end", "doubts")
 
 
 def sliding_fit(
@@ -76,7 +82,63 @@ def sliding_fit(
     options = check_options(
         orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     )
-    name = f"sliding-fit-{tokenize(signal, tuple(options), hop)}"
+    sizes = {"ar": (orders[0] + 1,), "raw_ar": (orders[0] + 1,), "ma": (orders[1] + 1,)}
+    own = dict.fromkeys(("sigma2", "mean", "nz"), ()) | sizes
+    return _lazy_track(signal, sliding_fit_at, options, hop, _Layout(signal.shape[1:], orders, own))
+
+
+def sliding_fit_var(
+    x: da.Array,
+    order: int,
+    window: int,
+    hop: int | None = None,
+    *,
+    fs: float = 1.0,
+    axis: int = 0,
+    shrink: float | None = None,
+    nan_policy: str = "omit",
+) -> "LazyEstimate":
+    """Fit a joint model of all the channels to every sliding window of a Dask array, lazily.
+
+    The estimates are those of `sigstab.sliding_fit_var`, bit for bit, on the terms of `sliding_fit`.
+
+    Parameters
+    ----------
+    x : dask.array.Array, shape (samples, channels)
+    order, window, hop, fs, axis, shrink, nan_policy
+        As in `sigstab.sliding_fit_var`.
+
+    Returns
+    -------
+    LazyEstimate
+        Its parts are `sigstab.VAREstimate`, and it has no ``ma``, ``raw_ar`` or ``nz``.
+
+    Examples
+    --------
+    >>> import dask.array as da, sigstab.dask
+    >>> x = da.random.default_rng(0).standard_normal((10_000, 3), chunks=(3000, 1))
+    >>> sigstab.dask.sliding_fit_var(x, 2, window=500, hop=250).compute().granger().shape
+    (39, 3, 3)
+    """
+    signal = _as_lazy_signal(x, axis, as_integer(window, "window", 1, MAX_WINDOW))
+    channels = joint_options.channels_of(signal, 2)
+    order = joint_options.as_order(order, channels)
+    window = joint_options.as_window(window, order)
+    options = joint_options.check_options(order, window, channels, fs, shrink, nan_policy)
+    layout = _Layout((), order, trailing_shapes(order, channels))
+    return _lazy_track(signal, joint_sliding.sliding_fit_at, options, as_hop(hop, window), layout)
+
+
+class _Layout(NamedTuple):
+    channels: tuple[int, ...]  # the axes of the track after time
+    order: object
+    own_shapes: Mapping[str, tuple[int, ...]]  # of the fields that not every estimate has alike
+
+
+def _lazy_track(
+    signal: Any, fit_at: Callable[..., Any], options: Any, hop: int, layout: _Layout
+) -> "LazyEstimate":
+    name, window = f"sliding-fit-{tokenize(signal, tuple(options), hop)}", options.length
     edges = list(accumulate(signal.chunks[0], initial=0))
     bounds = _part_bounds(edges, window, hop)
 
@@ -91,9 +153,9 @@ def sliding_fit(
             cut = partial(_cut, start=max(begin - edges[chunk], 0), stop=end - edges[chunk])
             pieces.append((f"cut-{name}", part, chunk))
             tasks[pieces[-1]] = (cut, (signal.name, chunk, 0)[: 1 + signal.ndim])
-        tasks[name, part] = (partial(_fit_part, first=first, options=options, hop=hop), pieces)
+        tasks[name, part] = (partial(_fit_part, fit_at=fit_at, first=first, options=options, hop=hop), pieces)
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[signal])
-    return LazyEstimate(graph, name, tuple(np.diff(bounds).tolist()), signal.shape[1:], orders)
+    return LazyEstimate(graph, name, tuple(np.diff(bounds).tolist()), layout)
 
 
 def _as_lazy_signal(x: da.Array, axis: int, window: int) -> Any:
@@ -135,15 +197,18 @@ def _cut(chunk: Any, start: int, stop: int) -> FloatArray:
     return piece.copy() if 2 * len(piece) < len(chunk) else piece
 
 
-def _fit_part(pieces: list[FloatArray], first: int, options: Options, hop: int) -> Estimate:
-    return sliding_fit_at(np.concatenate(pieces), first, options, hop)
+def _fit_part(
+    pieces: list[FloatArray], fit_at: Callable[..., Any], first: int, options: Any, hop: int
+) -> Any:
+    return fit_at(np.concatenate(pieces), first, options, hop)
 
 
 class LazyEstimate(DaskMethodsMixin):
-    """A track that is not yet computed, from `sigstab.dask.sliding_fit`.
+    """A track that is not yet computed, from `sliding_fit` or `sliding_fit_var`.
 
-    It is a Dask collection: ``compute()`` gives one `sigstab.Estimate`, and ``persist()`` keeps the parts
-    on the workers. For a track too large to gather, use its arrays or `to_delayed`.
+    It is a Dask collection: ``compute()`` gives one `sigstab.Estimate` or `sigstab.VAREstimate`, and
+    ``persist()`` keeps the parts on the workers. For a track too large to gather, use its arrays or
+    `to_delayed`.
 
     Attributes
     ----------
@@ -156,28 +221,29 @@ class LazyEstimate(DaskMethodsMixin):
     __dask_scheduler__ = staticmethod(da.Array.__dask_scheduler__)
     __dask_optimize__ = staticmethod(lambda graph, _keys, **_options: graph)  # Dask 2024 does not take None
 
-    def __init__(
-        self, graph: Any, name: str, sizes: tuple[int, ...], channels: tuple[int, ...], order: tuple[int, int]
-    ) -> None:
-        self._graph, self._name, self._sizes, self._order = graph, name, sizes, order
-        self.shape = (sum(sizes), *channels)
+    def __init__(self, graph: Any, name: str, sizes: tuple[int, ...], layout: _Layout) -> None:
+        self._graph, self._name, self._sizes, self._layout = graph, name, sizes, layout
+        self.shape = (sum(sizes), *layout.channels)
 
     def to_delayed(self) -> list[Delayed]:
-        """The track in order, as one delayed `sigstab.Estimate` for each part."""
+        """The track in order, as one delayed estimate for each part."""
         return [Delayed(key, self._graph, layer=self._name) for key in self.__dask_keys__()]
 
-    def _array(self, field: str, dtype: type, *coefficients: int) -> da.Array:
+    def _array(self, field: str, dtype: type) -> da.Array:
+        own = () if field in _OF_EVERY_WINDOW else self._layout.own_shapes.get(field)
+        if own is None:
+            raise AttributeError(f"a joint track has no {field}")
         name = f"{field}-{self._name}"
-        chunks = (self._sizes, *((size,) for size in (*self.shape[1:], *coefficients)))
+        chunks = (self._sizes, *((size,) for size in (*self.shape[1:], *own)))
         corner = (0,) * (len(chunks) - 1)
         take = partial(_field, name=field)
         tasks: Any = {(name, part, *corner): (take, key) for part, key in enumerate(self.__dask_keys__())}
         graph = HighLevelGraph.from_collections(name, tasks, dependencies=[cast(Any, self)])
         return da.Array(graph, name, chunks, dtype)
 
-    ar = property(lambda self: self._array("ar", np.float64, self._order[0] + 1))
-    ma = property(lambda self: self._array("ma", np.float64, self._order[1] + 1))
-    raw_ar = property(lambda self: self._array("raw_ar", np.float64, self._order[0] + 1))
+    ar = property(lambda self: self._array("ar", np.float64))
+    ma = property(lambda self: self._array("ma", np.float64))
+    raw_ar = property(lambda self: self._array("raw_ar", np.float64))
     sigma2 = property(lambda self: self._array("sigma2", np.float64))
     mean = property(lambda self: self._array("mean", np.float64))
     misfit = property(lambda self: self._array("misfit", np.float64))
@@ -192,7 +258,7 @@ class LazyEstimate(DaskMethodsMixin):
         return self.shape[0]
 
     def __repr__(self) -> str:
-        return f"<LazyEstimate shape={self.shape}, order={self._order}, parts={len(self._sizes)}>"
+        return f"<LazyEstimate shape={self.shape}, order={self._layout.order}, parts={len(self._sizes)}>"
 
     def __dask_graph__(self) -> Any:
         return self._graph
@@ -210,7 +276,7 @@ class LazyEstimate(DaskMethodsMixin):
         return concatenate, ()
 
     def __dask_postpersist__(self) -> tuple[Callable[..., "LazyEstimate"], tuple[Any, ...]]:
-        return _rebuild, (self._name, self._sizes, self.shape[1:], self._order)
+        return _rebuild, (self._name, self._sizes, self._layout)
 
 
 def _field(part: Estimate, name: str) -> Any:

@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 
 import sigstab
 import sigstab.dask
+from reference.joint import assert_same_bits
 from reference.promises import FIELDS, assert_identical
 from reference.signals import EXAMPLE_2, simulate
 
@@ -170,4 +171,19 @@ def test_a_cluster_of_two_processes(tmp_path):
         kept = track.persist()
         assert_array_equal(kept.ar.compute(), expected.ar)
         assert_identical(client.compute(kept).result(), expected)
+        lazy = sigstab.dask.sliding_fit_var(da.from_array(x, (1111, 1)), 4, 512, 100)
+        assert_same_bits(lazy.persist().compute(), sigstab.sliding_fit_var(x, 4, 512, 100))
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.mark.parametrize(("chunks", "hop"), [((3, 70), 33), ((1, 1000), 33), ((2, 450), 500)])
+def test_a_joint_track_is_that_of_memory(chunks, hop):
+    x = np.random.default_rng(0).standard_normal((3, 2000)).cumsum(1)
+    x[1, 700:705] = np.nan
+    lazy = sigstab.dask.sliding_fit_var(da.from_array(x, chunks), 2, 300, hop, axis=1, fs=5)
+    expected = sigstab.sliding_fit_var(x, 2, 300, hop, axis=1, fs=5)
+    assert_same_bits(lazy.compute(), expected)
+    for name in ("ar", "sigma2", "mean", "status", "time"):
+        assert getattr(lazy, name).shape == getattr(expected, name).shape
+        assert_array_equal(getattr(lazy, name).compute(), getattr(expected, name))
+    assert not hasattr(lazy, "ma")

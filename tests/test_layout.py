@@ -9,7 +9,18 @@ from reference.signals import ROOT
 
 PACKAGE = ROOT / "sigstab"
 # Each may use only those before it.
-ROOMS = ["core", "toeplitz", "polynomial", "model", "window", "autoregression", "screening", "fit", "stream"]
+ROOMS = [
+    "core",
+    "toeplitz",
+    "polynomial",
+    "model",
+    "window",
+    "autoregression",
+    "screening",
+    "fit",
+    "stream",
+    "joint",
+]
 READERS = [".", "times", "text", "formats"]
 SOURCES = (".py", ".pyx", ".pxd", ".h")
 

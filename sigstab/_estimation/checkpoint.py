@@ -20,15 +20,16 @@ Lag sums are left out: they follow from the samples, and a later release may kee
 remember the part of the latest model's window that has left `samples`; without them, the rest is used.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sigstab._checks import FloatArray, as_integer
+from sigstab._checks import FloatArray
 from sigstab._estimation.options import Options
+from sigstab._estimation.pickling import _checksum as _checksum
+from sigstab._estimation.pickling import as_bytes, from_bytes, samples, sealed
+from sigstab._estimation.pickling import stored_version as stored_version
 from sigstab._model.estimate import Estimate
 from sigstab._model.storage import ADDED_IN, add_later_fields, check_estimate
 
@@ -63,35 +64,19 @@ def encode(
     arguments.update(window=arguments.pop("length"), hop=layout.hop, channels=layout.channels)
     if layout.options.taper is not None:
         arguments["taper"] = layout.options.taper.astype(_REAL).tobytes()
-    state = {
-        "version": VERSION,
-        "arguments": arguments,
-        "samples_seen": seen,
-        "samples": history.astype(_REAL, copy=False).tobytes(),
-        "latest": None if latest is None else _encode_fields(latest),
-        "filters": None if filters is None else filters.astype(_REAL, copy=False).tobytes(),
-    }
-    return {**state, "checksum": _checksum(state)}
+    return sealed(
+        version=VERSION,
+        arguments=arguments,
+        samples_seen=seen,
+        samples=as_bytes(history),
+        latest=None if latest is None else {name: as_bytes(getattr(latest, "_" + name)) for name in _FIELDS},
+        filters=None if filters is None else as_bytes(filters),
+    )
 
 
-def _encode_fields(latest: Estimate) -> dict[str, bytes]:
-    return {name: np.asarray(getattr(latest, name), dtype).tobytes() for name, dtype in _FIELDS.items()}
-
-
-@contextmanager
-def reading(state: Any) -> Iterator[dict[str, Any]]:
-    """Give the stream's arguments, and report whatever goes wrong with the state as damage."""
-    version = stored_version(state, "stream", VERSION)
-    try:
-        if type(version) is not int or version < 1:
-            raise ValueError("it has no known format version")
-        if state["checksum"] != _checksum({key: state[key] for key in state if key != "checksum"}):
-            raise ValueError("its checksum does not match")
-        taper = state["arguments"]["taper"]
-        yield {**state["arguments"], "taper": None if taper is None else np.frombuffer(taper, _REAL)}
-    except (KeyError, OverflowError, TypeError, ValueError) as error:
-        reason = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"this stored stream is damaged and cannot be loaded: {reason}") from None
+def arguments(state: dict[str, Any]) -> dict[str, Any]:
+    taper = state["arguments"]["taper"]
+    return {**state["arguments"], "taper": None if taper is None else np.frombuffer(taper, _REAL)}
 
 
 def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, dict[str, NDArray[Any]] | None]:
@@ -99,14 +84,9 @@ def contents(state: dict[str, Any], layout: Layout) -> tuple[int, FloatArray, di
     (na, nc), window = layout.options.order, layout.options.length
 
     def table(data: bytes, dtype: np.dtype[Any], columns: int) -> NDArray[Any]:
-        return (
-            np.frombuffer(data, dtype).reshape(layout.channels or 1, columns).astype(dtype.newbyteorder("="))
-        )
+        return from_bytes(data, dtype, (layout.channels or 1, columns))
 
-    seen = as_integer(state["samples_seen"], "samples_seen", 0, 2**62)
-    history = table(state["samples"], _REAL, min(seen, window))
-    if (state["latest"] is None) != (seen < window):
-        raise ValueError("its latest estimate does not agree with samples_seen")
+    seen, history = samples(state, layout.channels or 1, window)
     if seen < window:
         return seen, history, None
     sizes = {"ar": na + 1, "raw_ar": na + 1, "ma": nc + 1}
@@ -123,24 +103,3 @@ def filters(state: dict[str, Any]) -> FloatArray | None:
     if state["version"] == 1 or state["filters"] is None:
         return None
     return np.frombuffer(state["filters"], _REAL).astype(np.float64)
-
-
-def _checksum(value: Any, crc: int = 0) -> int:
-    import zlib
-
-    if isinstance(value, dict):
-        for key in sorted(value):
-            crc = _checksum(value[key], _checksum(key, crc))
-        return crc
-    return zlib.crc32(value if isinstance(value, bytes) else repr(value).encode(), crc)
-
-
-def stored_version(state: object, kind: str, newest: int) -> object:
-    """What a pickled state gives as its version, unless that is past the newest that can be read."""
-    version = state.get("version") if isinstance(state, dict) else None
-    if type(version) is int and version > newest:
-        raise ValueError(
-            f"this {kind} was stored in format version {version}, which is newer than this sigstab "
-            f"reads ({newest}); upgrade sigstab"
-        )
-    return version

@@ -1,7 +1,7 @@
 """The choice of a model's order by an information criterion."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Order, as_order, check_options
 from sigstab._estimation.outlier_rows import cleaned
-from sigstab._model.estimate import Estimate
 from sigstab._toeplitz.covariance import Taper
 
 MAX_CANDIDATES = 2048
@@ -19,10 +18,14 @@ _SAMPLES_A_PARAMETER = 3
 
 
 class OrderSelection(NamedTuple):
-    """The best ``(na, nc)``, its estimate, and the criterion of every order as ``scores[na, nc]``."""
+    """The best order, its estimate, and the criterion of every order as ``scores[order]``.
 
-    order: tuple[int, int]
-    estimate: Estimate
+    From `select_order` they are ``(na, nc)`` and an `Estimate`; from `select_order_var`, an integer and a
+    `VAREstimate`.
+    """
+
+    order: Any
+    estimate: Any
     scores: FloatArray
 
 

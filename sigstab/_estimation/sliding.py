@@ -1,20 +1,14 @@
 """A model of every window of a signal in memory."""
 
-import os
-from collections.abc import Iterator
-
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_columns, as_integer, as_signal, require_samples
+from sigstab._checks import FloatArray, as_columns, as_signal, require_samples
 from sigstab._estimation.batch import Track
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
 from sigstab._model.estimate import Estimate
+from sigstab._system.threads import as_workers, fill_parts, windows_in_a_part
 from sigstab._toeplitz.covariance import Taper
-
-MAX_WORKERS = 1024
-# Threads take the next part as they finish one, which evens out their loads.
-_PARTS_PER_WORKER = 16
 
 
 def sliding_fit(
@@ -73,7 +67,7 @@ def sliding_fit(
     orders = as_order(order)
     window = as_window(window, orders)
     hop = as_hop(hop, window)
-    workers = _as_workers(workers)
+    workers = as_workers(workers)
     require_samples(signal, axis, window, f"window={window}")
     options = check_options(
         orders, window, fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
@@ -87,40 +81,12 @@ def sliding_fit_at(signal: FloatArray, first: int, options: Options, hop: int, w
     if options.nan_policy == "raise":
         reject_missing(signal, "x", first * hop)
     track = Track(signal, options, hop, first)
-    # A part starts by summing a whole window, so it should hold at least a window of hops.
     groups = range(0, track.channels, track.group)
-    size = max(track.count * len(groups) // (workers * _PARTS_PER_WORKER), options.length // hop, 1)
-    size = min(size, max(-(-track.count * len(groups) // workers), 1))
+    size = windows_in_a_part(track.count * len(groups), options.length, hop, workers)
     parts = [
         (channel, start, min(start + size, track.count))
         for channel in groups
         for start in range(0, track.count, size)
     ]
-    if workers == 1 or len(parts) < 2:
-        track.fill(parts)
-    else:
-        _fill_in_threads(track, iter(parts), min(workers, len(parts)))
+    fill_parts(track, parts, workers)
     return track.result
-
-
-def _fill_in_threads(track: Track, parts: Iterator[tuple[int, int, int]], workers: int) -> None:
-    from concurrent.futures import ThreadPoolExecutor, wait
-
-    with ThreadPoolExecutor(workers, thread_name_prefix="sigstab") as pool:
-        try:
-            tasks = [pool.submit(track.fill, parts) for _ in range(workers)]
-            # Waiting without a timeout cannot be interrupted on Windows.
-            while wait(tasks, timeout=0.1).not_done:
-                pass
-            for task in tasks:
-                task.result()
-        finally:
-            track.cancel()
-
-
-def _as_workers(workers: int | None) -> int:
-    processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = as_integer(1 if workers is None else workers, "workers", -processors, MAX_WORKERS)
-    if workers == 0:
-        raise ValueError("workers must not be 0; pass a number of threads, or -1 for one for each processor")
-    return workers if workers > 0 else processors + 1 + workers

@@ -1,17 +1,17 @@
 """A model of every window of a signal that is still arriving."""
 
-import copyreg
 from typing import Any
 
 from sigstab._checks import FloatArray, as_integer
 from sigstab._estimation import checkpoint
 from sigstab._estimation.options import Lags, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.pickling import PickledStream, unsealing
 from sigstab._estimation.stream_core import StreamCore
 from sigstab._limits import MAX_CHANNELS
 from sigstab._toeplitz.covariance import Taper
 
 
-class SlidingARMA(StreamCore):
+class SlidingARMA(PickledStream, StreamCore):
     """A stream that fits a model to each sliding window as its last sample arrives.
 
     Estimate ``i`` covers samples ``[i * hop, i * hop + window)`` and depends on those alone. Its
@@ -113,18 +113,10 @@ class SlidingARMA(StreamCore):
             f"fs={self.fs:g}, method={self._layout.options.method!r}: {self.samples_seen} samples seen>"
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+    def _encode(self) -> dict[str, Any]:
+        return checkpoint.encode(self._layout, *self._snapshot())
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = checkpoint.encode(self._layout, *self._snapshot())
-        added = {name: value for name, value in vars(self).items() if name != "_layout"}
-        return {**state, "attributes": added} if added else state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if isinstance(state, dict) and isinstance(state.get("attributes"), dict):
-            state = dict(state)
-            vars(self).update(state.pop("attributes"))
-        with checkpoint.reading(state) as arguments:
-            SlidingARMA.__init__(self, **arguments)
+    def _decode(self, state: dict[str, Any]) -> None:
+        with unsealing(state, checkpoint.VERSION):
+            SlidingARMA.__init__(self, **checkpoint.arguments(state))
             self._restore(*checkpoint.contents(state, self._layout), checkpoint.filters(state))

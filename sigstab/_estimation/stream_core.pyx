@@ -3,16 +3,15 @@
 
 cimport cython
 cimport numpy as cnp
-from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
-from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
-from cpython.pythread cimport PyThread_get_thread_ident
-from libc.stdint cimport int16_t, int32_t, int64_t
+from libc.stdint cimport int64_t
 
 from sigstab._arrays cimport doubles, new_matrix, new_vector
 from sigstab._estimation.answers cimport forecast_arrays, phase_arrays, resume_filters, saved_filters
 from sigstab._estimation.bridge cimport (
     NO_AXIS, allocate_checked, block_of, feed_block, is_plain, new_estimate, open_stream, reject_missing,
 )
+from sigstab._estimation.pushed cimport read_number, read_row
+from sigstab._estimation.turns cimport FREE, TakesTurns
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.core.sequences cimport any_missing
@@ -26,11 +25,6 @@ from sigstab._kernels.stream.stream cimport (
 from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
 from sigstab._kernels.window.window cimport abandoned
 
-import os
-import threading
-
-import numpy as np
-
 from sigstab._checks import as_reals, require_memory
 from sigstab._model.band import Analytic, as_ahead, band_weights
 from sigstab._model.prediction import Forecast, as_steps
@@ -38,31 +32,7 @@ from sigstab._model.prediction import Forecast, as_steps
 cnp.import_array()
 
 
-cdef extern from "numpy/arrayobject.h":
-    int PyArray_CastScalarToCtype(object scalar, void* value, cnp.dtype dtype)
-
-
-cdef cnp.dtype FLOAT64 = cnp.PyArray_DescrFromType(cnp.NPY_FLOAT64)
-cdef frozenset NUMPY_NUMBERS = frozenset({np.float32, np.int16, np.int32, np.int64, np.uint8, np.uint16})
-# Values of StreamCore.owner that are no thread's
-cdef long FREE = 0
-cdef long UNOPENED = -1
-cdef long TORN = -2  # by a fork in the middle of another thread's call
-cdef long forks = 0
-cdef long forking_thread = 0
-
-
-def _note_fork():
-    global forks, forking_thread
-    forks += 1
-    forking_thread = <long>PyThread_get_thread_ident()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_note_fork)
-
-
-cdef class StreamCore:
+cdef class StreamCore(TakesTurns):
     cdef Stream stream
     cdef object memory
     cdef Py_ssize_t channel_axis
@@ -70,10 +40,6 @@ cdef class StreamCore:
     cdef bint rejects_missing
     cdef cnp.ndarray sample_array
     cdef double* sample
-    # Calls that let go of the GIL hold the lock. push does not let go, so it only looks at the owner.
-    cdef object lock
-    cdef long owner
-    cdef long forks  # when the lock was made
     # Each is set up when it is first needed, and has no memory until then.
     cdef Reader reader
     cdef Whitener whitener
@@ -81,14 +47,8 @@ cdef class StreamCore:
     cdef object whitener_memory
     cdef long long spent
 
-    def __cinit__(self):
-        self.lock = threading.Lock()
-        self.owner = UNOPENED
-        self.forks = forks
-
     def _open(self, options, Py_ssize_t hop, channels):
-        if self.owner != UNOPENED:
-            raise RuntimeError("this stream is already set up; call reset() or make a new one")
+        self.require_unopened()
         self.channel_axis = NO_AXIS if channels is None else channels
         self.memory = open_stream(&self.stream, options, hop, abs(self.channel_axis), True)
         self.fs = options.fs
@@ -97,40 +57,9 @@ cdef class StreamCore:
         self.sample = doubles(self.sample_array)
         self.owner = FREE
 
-    @cython.final
-    cdef int claim(self) except -1:
-        """Wait for this thread's turn."""
-        if self.owner == UNOPENED:
-            raise RuntimeError("this stream has not been set up; make one with SlidingARMA(order, window)")
-        self.notice_fork()
-        if self.owner == TORN:
-            raise RuntimeError(
-                "another thread was using this stream when the process forked, so the copy here is half "
-                "updated; call reset() to start again, or pass the child a pickle of the stream"
-            )
-        if self.owner == <long>PyThread_get_thread_ident():
-            raise RuntimeError("this stream is in the middle of a call; do not use it from a signal handler")
-        self.lock.acquire()
-        self.owner = <long>PyThread_get_thread_ident()
-        return 0
-
-    @cython.final
-    cdef int notice_fork(self) except -1:
-        """Only the forking thread lives on in a child, so no other will ever let go of the lock."""
-        cdef bint survived = self.owner == forking_thread and self.owner != FREE
-        if self.forks != forks and not survived:
-            lock = threading.Lock()
-            if self.forks != forks:
-                self.lock, self.forks = lock, forks
-                self.owner = self.owner if self.owner in (FREE, UNOPENED) else TORN
-        return 0
-
-    @cython.final
     cdef int release(self) except -1:
         self.stream.estimator.window.is_abandoned = NULL
-        self.owner = FREE
-        self.lock.release()
-        return 0
+        return TakesTurns.release(self)
 
     def push(self, sample):
         """Take one sample, or one for each channel.
@@ -145,17 +74,9 @@ cdef class StreamCore:
     @cython.final
     cdef bint read_sample(self, object sample) noexcept:
         """Copy a sample of a common type, running no Python code. Returns whether it was one."""
-        cdef Py_ssize_t channel, channels = self.stream.channels
         if self.channel_axis == NO_AXIS:
             return read_number(sample, self.sample)
-        if cnp.PyArray_CheckExact(sample):
-            return read_array(<cnp.ndarray>sample, self.sample, channels)
-        if (type(sample) is not list and type(sample) is not tuple) or len(sample) != channels:
-            return False
-        for channel in range(channels):
-            if not read_number(sample[channel], self.sample + channel):
-                return False
-        return True
+        return read_row(sample, self.sample, self.stream.channels)
 
     @cython.final
     cdef bint must_reject(self) noexcept:
@@ -363,10 +284,7 @@ cdef class StreamCore:
 
     def reset(self):
         """Forget all samples and estimates, and keep the settings."""
-        self.notice_fork()
-        if self.owner == TORN:
-            self.owner = FREE
-        self.claim()
+        self.claim_to_reset()
         seek(&self.stream, 0, 0)
         self.release()
 
@@ -405,40 +323,6 @@ cdef class StreamCore:
         if stream.has_latest and filters is not None:
             self.open_whitener()
             resume_filters(&self.whitener, stream, filters)
-
-
-cdef inline bint read_number(object number, double* value) noexcept:
-    cdef int overflow = 0
-    if PyFloat_Check(number):
-        value[0] = PyFloat_AS_DOUBLE(number)
-    elif PyLong_CheckExact(number):
-        value[0] = <double>PyLong_AsLongLongAndOverflow(number, &overflow)
-    elif type(number) in NUMPY_NUMBERS:
-        return PyArray_CastScalarToCtype(number, value, FLOAT64) == 0
-    else:
-        return False
-    return not overflow
-
-
-cdef inline bint read_array(cnp.ndarray array, double* values, Py_ssize_t count) noexcept:
-    cdef int kind = cnp.PyArray_TYPE(array)
-    cdef const char* item = cnp.PyArray_BYTES(array)
-    cdef Py_ssize_t i
-    if not (cnp.PyArray_NDIM(array) == 1 and len(array) == count and cnp.PyArray_ISBEHAVED_RO(array)):
-        return False
-    for i in range(count):
-        if kind == cnp.NPY_FLOAT64:
-            values[i] = (<const double*>item)[0]
-        elif kind == cnp.NPY_FLOAT32:
-            values[i] = (<const float*>item)[0]
-        elif kind == cnp.NPY_INT32:
-            values[i] = (<const int32_t*>item)[0]
-        elif kind == cnp.NPY_INT16:
-            values[i] = (<const int16_t*>item)[0]
-        else:
-            return False
-        item += cnp.PyArray_STRIDE(array, 0)
-    return True
 
 
 cdef str describe_bad_block(tuple shape, Py_ssize_t channels):

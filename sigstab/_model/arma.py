@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray, as_finite, as_positive
-from sigstab._model import display, storage
+from sigstab._model import archive, display, storage
 from sigstab._model.analysis import process, spectrum, uncertainty
 from sigstab._model.analysis.frequencies import frequency_grid
 from sigstab._model.analysis.mode_rows import all_modes, roots
@@ -86,7 +86,7 @@ class ARMA(Filtering):
         return copyreg.__newobj__, (type(self),), storage.encode(self)  # type: ignore[attr-defined]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        with storage.refusing("this pickle"):
+        with archive.refusing("this pickle"):
             storage.decode(self, state)
 
     @property

@@ -70,18 +70,25 @@ def mode_table(modes: Modes) -> str:
 
 def range_table(model: Fields, window: int, time: FloatArray, status: IntArray, misfit: FloatArray) -> str:
     """Of an array of estimates."""
-    lines = [f"ARMA{model.order} estimates of shape {status.shape}, window {window}, fs = {model.fs:g}"]
+    head = f"ARMA{model.order} estimates of shape {status.shape}, window {window}, fs = {model.fs:g}"
+    return "\n".join([head, *range_lines(time, {"sigma2": model.sigma2}, status, misfit)])
+
+
+def range_lines(
+    time: FloatArray, numbers: dict[str, FloatArray], status: IntArray, misfit: FloatArray
+) -> list[str]:
+    lines = []
     if status.size:
         flagged = {flag.name: np.count_nonzero(status & flag) for flag in Status}
         counts = {"OK": np.count_nonzero(status == 0), **flagged}
         lines += [
             f"time    {time.min():.6g} to {time.max():.6g}",
-            f"sigma2  {_range(model.sigma2, '.4g')}",
+            *(f"{name:8}{_range(values, '.4g')}" for name, values in numbers.items()),
             f"status  {', '.join(f'{count} {name}' for name, count in counts.items() if count)}",
         ]
     if np.isfinite(misfit).any():
         lines.append(f"misfit  {_range(misfit[np.isfinite(misfit)], '.1f')}")
-    return "\n".join(lines)
+    return lines
 
 
 def _range(values: FloatArray, style: str) -> str:

@@ -2,26 +2,30 @@
 
 import reprlib
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray
-from sigstab._model import display, storage
+from sigstab._model import archive, display, storage
 from sigstab._model.analysis import uncertainty
 from sigstab._model.analysis.frequencies import frequency_grid
 from sigstab._model.analysis.modes import Modes, follow
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
-from sigstab._model.doubt import Doubt
+from sigstab._model.fitted import Fitted
+from sigstab._model.joint import storage as joint_storage
+from sigstab._model.joint.estimate import VAREstimate
 from sigstab._model.status import Status
 
 if TYPE_CHECKING:
     import pandas
 
+_Track = TypeVar("_Track", bound=Fitted)
 
-class Estimate(ARMA):
+
+class Estimate(Fitted, ARMA):
     """An `ARMA` fitted to a window of samples, or an array of them.
 
     It is finite, its `ar` is stable as stored, and its `ma` has no zero outside the unit circle.
@@ -33,16 +37,10 @@ class Estimate(ARMA):
 
     _POLYNOMIALS = (*ARMA._POLYNOMIALS, "raw_ar")
     _NUMBERS = (*ARMA._NUMBERS, "status", "nz", "nobs", "end", "misfit", "doubts")
-    _SETTINGS = (*ARMA._SETTINGS, "window")
 
     _raw_ar: FloatArray
-    _status: IntArray
     _nz: IntArray
     _nobs: IntArray
-    _end: IntArray
-    _misfit: FloatArray
-    _doubts: IntArray
-    _window: int
 
     def __init__(self, *_args: object, **_kwargs: object) -> None:
         raise TypeError(
@@ -85,19 +83,6 @@ class Estimate(ARMA):
         return self
 
     @property
-    def status(self) -> PerModel:
-        """The `Status` of a single estimate; for many, an integer array of the same flags."""
-        return self._status if self._status.ndim else Status(self._status.item())
-
-    @property
-    def doubts(self) -> PerModel:
-        """Why the model or its error bars may be wrong: a `Doubt`, or for many an integer array of its flags.
-
-        It is 0 if nothing was seen. `summary` gives the remedy for each.
-        """
-        return self._doubts if self._doubts.ndim else Doubt(self._doubts.item())
-
-    @property
     def raw_ar(self) -> FloatArray:
         """The AR polynomial before it was mended, which may be unstable."""
         return self._raw_ar
@@ -108,16 +93,6 @@ class Estimate(ARMA):
         return per_model(self._nz)
 
     @property
-    def nobs(self) -> PerModel:
-        """The number of samples present in the window."""
-        return per_model(self._nobs)
-
-    @property
-    def end(self) -> PerModel:
-        """The index one past the window's last sample."""
-        return per_model(self._end)
-
-    @property
     def misfit(self) -> PerModel:
         """How far the model is from explaining its window, in standard deviations.
 
@@ -126,16 +101,6 @@ class Estimate(ARMA):
         without it.
         """
         return per_model(self._misfit)
-
-    @property
-    def window(self) -> int:
-        """The length of the window in samples, missing ones included."""
-        return self._window
-
-    @property
-    def time(self) -> PerModel:
-        """The window's centre in seconds, ``(end - window / 2) / fs``."""
-        return (self.end - self._window / 2) / self._fs
 
     @property
     def stderr(self) -> FloatArray:
@@ -237,16 +202,16 @@ class Estimate(ARMA):
         columns.update({name: getattr(self, "_" + name).ravel() for name in self._NUMBERS})
         return pandas.DataFrame(columns)
 
-    def save(self, path: storage.File) -> None:
+    def save(self, path: archive.File) -> None:
         """Write a versioned .npz for `load`, to a path or an open binary file.
 
         A path is used as given, and holds either its old contents or the new, never a part.
         """
-        storage.write(self, path)
+        archive.write(storage.encode(self), path)
 
 
-def load(path: storage.File) -> Estimate:
-    """Read what `Estimate.save` wrote. Nothing in the file is executed.
+def load(path: archive.File) -> Any:
+    """Read what `Estimate.save` or `VAREstimate.save` wrote. Nothing in the file is executed.
 
     Raises
     ------
@@ -262,16 +227,20 @@ def load(path: storage.File) -> Estimate:
     >>> sigstab.load(file).nobs
     6
     """
-    estimate = object.__new__(Estimate)
-    storage.read(estimate, path)
+    estimate, joint = object.__new__(Estimate), object.__new__(VAREstimate)
+    with archive.opened(path, (*storage.names_in(estimate), *joint_storage.NAMES)) as members:
+        if joint_storage.FORMAT_NAME in members:
+            joint_storage.decode(joint, members)
+            return joint
+        storage.decode(estimate, members)
     return estimate
 
 
-def concatenate(estimates: Iterable[Estimate]) -> Estimate:
+def concatenate(estimates: Iterable[_Track]) -> _Track:
     """Join tracks along time, their first axis. A single estimate counts as a track of one.
 
-    Their order, window, fs and channels must agree. Snapshots from `SlidingARMA.latest` that have
-    channels need a time axis first: ``snapshot[None]``.
+    They are all `Estimate` or all `VAREstimate`. Their order, window, fs and channels must agree.
+    Snapshots from `SlidingARMA.latest` that have channels need a time axis first: ``snapshot[None]``.
 
     Examples
     --------
@@ -285,27 +254,31 @@ def concatenate(estimates: Iterable[Estimate]) -> Estimate:
     if not parts:
         raise ValueError("estimates must hold at least one Estimate, got none")
     for part in parts:
-        if not isinstance(part, Estimate):
-            raise TypeError(f"estimates must hold only Estimate objects, got {reprlib.repr(part)}")
+        if not isinstance(part, Fitted):
+            raise TypeError(
+                f"estimates must hold only Estimate or VAREstimate objects, got {reprlib.repr(part)}"
+            )
         if _layout(part) != _layout(parts[0]):
             raise ValueError(f"estimates must agree, got {_layout(parts[0])} and {_layout(part)}")
-        if len(part.shape) == 1 and len(part) > 1 and (part.end == part.end[0]).all():
+        if (
+            isinstance(part, Estimate)
+            and len(part.shape) == 1
+            and len(part) > 1
+            and (part.end == part.end[0]).all()
+        ):
             raise ValueError(
                 f"estimates must be tracks, but {part!r} holds channels at one time; "
                 "give each such estimate a time axis with estimate[None]"
             )
     tracks = [part if part.shape else part[None] for part in parts]
-    fields = {
-        name: read_only(np.concatenate([getattr(track, name) for track in tracks]))
-        for name in (*Estimate._POLYNOMIALS, *Estimate._NUMBERS)
-    }
-    return Estimate._assemble(**fields, fs=parts[0].fs, window=parts[0].window)
+    joined = tracks[0][:0]
+    for name in joined._array_names():
+        setattr(joined, "_" + name, read_only(np.concatenate([getattr(part, "_" + name) for part in tracks])))
+    return joined
 
 
-def _layout(estimate: Estimate) -> dict[str, object]:
-    return {
-        "order": estimate.order,
-        "window": estimate.window,
-        "fs": estimate.fs,
-        "channels": estimate.shape[1:],
-    }
+def _layout(estimate: Any) -> dict[str, object]:
+    channels = (
+        (*estimate.shape[1:], estimate.channels) if isinstance(estimate, VAREstimate) else estimate.shape[1:]
+    )
+    return {"order": estimate.order, "window": estimate.window, "fs": estimate.fs, "channels": channels}

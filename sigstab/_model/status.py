@@ -22,6 +22,10 @@ class Status(enum.IntFlag):
         The search stopped at its limit of steps, with the best model so far.
     CLEANED
         ``robust=True`` changed the window. Samples that it dropped also show in ``GAPS`` and ``nobs``.
+    COLLINEAR
+        In a joint model, a channel is constant, mostly missing, or determined by the others.
+    SHRUNK
+        A joint model was drawn towards separate models of its channels, as its window is short for it.
 
     Examples
     --------
@@ -42,3 +46,5 @@ class Status(enum.IntFlag):
     DEGENERATE = 8
     NOT_CONVERGED = 16
     CLEANED = 32
+    COLLINEAR = 64
+    SHRUNK = 128

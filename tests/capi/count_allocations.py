@@ -52,4 +52,7 @@ for dtype in ("float64", "float32", "int32", "int16"):
     )
     counts[f"push, {dtype} scalars"] = allocations(sigstab.SlidingARMA((2, 1), 100).push, list(typed[:, 0]))
 counts["push, lists"] = allocations(sigstab.SlidingARMA((2, 1), 100, channels=3).push, rows.tolist())
+joint = np.c_[x, x[::-1], x + x[::-1]]
+joint[:1000][rng.random((1000, 3)) < 0.1] = np.nan
+counts["push, joint"] = allocations(sigstab.SlidingVAR(12, 200, 70, channels=3).push, list(joint))
 print(json.dumps(counts))

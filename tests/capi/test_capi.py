@@ -31,7 +31,8 @@ def code(consumer):
 
 
 def test_flags_are_those_of_status(consumer):
-    assert {flag.name: flag.value for flag in sigstab.Status if flag} == consumer.FLAGS
+    joint = sigstab.Status.COLLINEAR | sigstab.Status.SHRUNK
+    assert {flag.name: flag.value for flag in sigstab.Status if flag not in joint} == consumer.FLAGS
     assert {flag.name: flag.value for flag in sigstab.Doubt if flag} == consumer.DOUBTS
 
 

@@ -5,6 +5,7 @@ from sigstab._kernels.fit.estimator cimport Estimator
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.screening.survey cimport Surveyor
 from sigstab._kernels.stream.records cimport Records
+from sigstab._kernels.stream.ring cimport Block
 from sigstab._kernels.window.sliding_sums cimport TreeShape
 
 
@@ -30,14 +31,6 @@ cdef struct Stream:
     Records staged  # becomes latest once every channel is fitted
     double* evicted  # the sample that it overwrote in each ring
     Estimator estimator
-
-
-# Rows of one sample a channel, in any layout; strides are in bytes.
-cdef struct Block:
-    const char* data
-    Py_ssize_t rows
-    Py_ssize_t row_stride
-    Py_ssize_t channel_stride
 
 
 cdef void reserve_stream(

@@ -1,0 +1,1 @@
+"""`VAREstimate`, with its modes, its connectivity and its stored form."""
