@@ -1,6 +1,5 @@
 """Stable ARMA models of every sliding window of a signal."""
 
-from sigstab import _launch  # noqa: F401
 from sigstab._system import built as _built  # noqa: F401
 
 # isort: split
@@ -35,7 +34,7 @@ from sigstab._polynomial.symmetric import is_positive, make_positive, zeros_to_c
 from sigstab._toeplitz.covariance import autocovariance
 from sigstab._toeplitz.solvers import Levinson, levinson, solve_banded_toeplitz, solve_toeplitz
 
-__version__ = "0.1.0"
+__version__ = "0.3.0.dev0"
 
 __all__ = [
     "ARMA",

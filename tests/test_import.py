@@ -22,5 +22,16 @@ def test_importing_and_fitting_load_only_numpy():
     assert not {"sigstab._cli", "sigstab.plot", "sigstab.dask"} & set(modules)
 
 
+def test_importing_sets_no_signal_handler_whatever_the_program_is_called():
+    program = """
+import signal, sys
+sys.argv[0] = "sigstab"
+before = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
+import sigstab
+assert [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)] == before
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_the_version_is_the_project_s():
     assert sigstab.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
