@@ -95,13 +95,18 @@ def test_netcdf_time_is_the_dimension_that_says_so(saved, units, step, fs, unit,
     variables = {
         "v": (WIDE if dimensions == "time depth" else WIDE.T, dimensions, {}),
         "qc": (np.ones(30, "i1"), "time", {"flag_meanings": "good bad"}),
-        "gain": (np.tile(A, 4), "bin", {}),
+        "gain": (A, "bin", {}),
     }
     path = saved(netcdf(1_999_001 + step * np.arange(30), units, **variables))
     result = read(path)
     assert_array_equal(result.samples, WIDE)
     assert result[2:] == (pytest.approx(fs), unit, [])
-    assert [len(read(path, columns=[name]).samples) for name in ("qc", "gain", "time,v:1")] == [30, 2400, 30]
+    assert [len(read(path, columns=[name]).samples) for name in ("qc", "gain", "time,v:1")] == [30, 600, 30]
+
+
+def test_a_larger_array_off_the_axis_of_time_is_named(saved):
+    path = saved(netcdf(np.arange(30), v=(A[:30], "time", {}), burst=(B, "sample", {})))
+    assert read(path).warnings[0].startswith("'burst' (does not run along time)")
 
 
 def test_netcdf_that_was_not_written_to_its_end(saved):
@@ -262,6 +267,11 @@ def test_labchart_blocks_scales_and_empty_channels(matlab):
     assert_array_equal(skin.samples[:, 0], 4 * B[:20] + 2)
     assert (flow.channels, flow.fs, skin.fs) == (["Flow"], 100, 10)
     assert "L/s" in succeed("info", path)
+
+
+def test_labchart_channels_of_one_title(matlab):
+    places = {"datastart": [[1], [601]], "dataend": [[600], [1200]], "samplerate": [[50], [50]]}
+    assert_array_equal(read(matlab(data=np.r_[A, B], titles=np.array(["EMG", "EMG"]), **places)).samples, X)
 
 
 @pytest.mark.parametrize(

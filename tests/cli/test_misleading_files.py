@@ -263,6 +263,11 @@ def test_times_with_a_unit_in_each_cell(saved, read_text, spell, fs):
         assert result[1:] == (["x"], fs, "s", [])
 
 
+def test_a_faulty_cell_does_not_cut_times_from_their_unit(read_text):
+    with pytest.raises(UserError, match="line 2: '1-' in column 'x'"):
+        read_text("time,u,x\n" + lines(lambda i, a, b: f"{i} ms,{a},{b if i % 2 else '1-'}"))
+
+
 def test_counts_below_a_preamble_are_no_grouped_thousands(read_text):
     rows = lines(lambda i, a, b: f"{300 + a:.0f},{300 + b:.0f},{300 - a:.0f}")
     assert read_text(f"Mode = 12\n--------\n{rows}").channels == ["1", "2", "3"]

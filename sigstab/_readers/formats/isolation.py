@@ -70,6 +70,7 @@ def run_adapter(kind: str, title: str, file: StoredFile, options: ReadOptions) -
 
 
 def _receive(pipe: IO[bytes], title: str, file: StoredFile) -> Iterator[Any]:
+    said = set()  # what holds for several channels is said once
     while True:
         try:
             item = pickle.load(pipe)
@@ -80,10 +81,11 @@ def _receive(pipe: IO[bytes], title: str, file: StoredFile) -> Iterator[Any]:
             return
         if isinstance(item, UserError):
             raise item
-        if isinstance(item, InputWarning):
-            warn(str(item))
-        else:
+        if not isinstance(item, InputWarning):
             yield item
+        elif str(item) not in said:
+            said.add(str(item))
+            warn(str(item))
 
 
 def serve() -> None:

@@ -31,14 +31,17 @@ def close_long_pauses(file: StoredFile, starts: FloatArray, lengths: NDArray[Any
 
 
 def join(
-    file: StoredFile, pieces: Sequence[NDArray[Any]], starts: FloatArray | None, noun: str
+    file: StoredFile, pieces: Sequence[NDArray[Any]], starts: FloatArray | None, noun: str, width: int
 ) -> FloatArray:
-    """Pieces of shape (channels, samples) in their places, or end to end if they have none of their own."""
+    """Pieces of shape (channels, samples) in their places, or end to end if they have none of their own.
+
+    `width` channels share the room for gaps.
+    """
     lengths = np.array([piece.shape[1] for piece in pieces])
     if starts is None or len(starts) != len(pieces) or not np.all(np.diff(starts) >= lengths[:-1]):
         warn_of_joins(file, len(pieces), noun)
         starts = np.cumsum(lengths, dtype=np.float64) - lengths
-    places = close_long_pauses(file, starts - starts[0], lengths, len(pieces[0])).astype(np.int64)
+    places = close_long_pauses(file, starts - starts[0], lengths, width).astype(np.int64)
     joined = np.full((len(pieces[0]), places[-1] + lengths[-1]), np.nan)
     for place, piece in zip(places, pieces, strict=True):
         joined[:, place : place + piece.shape[1]] = piece

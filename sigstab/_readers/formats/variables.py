@@ -13,6 +13,7 @@ from sigstab._readers.choice import Choice, Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion
 from sigstab._readers.formats.adapter import StoredFile, contents_of, rows_at_once
 from sigstab._readers.formats.conventions import find_variables
+from sigstab._readers.formats.conventions.cf import OFF_THE_AXIS
 from sigstab._readers.formats.stated_rate import UNIT, find_rate, named
 from sigstab._readers.formats.tree import Node, Opaque, Variable, texts
 from sigstab._readers.recording import LeftOut, ReadOptions
@@ -58,7 +59,7 @@ def read_variables(file: StoredFile, format: str, root: Node, options: ReadOptio
                 f"{quoted(variable.name)} has shape {variable.array.shape}; its longer axis is taken as time"
             )
     if not options.columns:
-        _warn_of_larger([v for v in variables if not v.aside], list(used.values()))
+        _warn_of_larger([v for v in variables if v.aside in ("", OFF_THE_AXIS)], list(used.values()))
 
     contents = contents_of(choice, ", ".join([format, *conventions]), "columns", lead.length)
     rates = (variable.rate or find_rate(variable.node.scopes) for variable in (lead, *used.values()))
@@ -112,14 +113,15 @@ def _with_clock(choice: Choice, clock: Variable, lead: Variable) -> Choice:
 
 def _warn_of_larger(variables: Sequence[Variable], used: Sequence[Variable]) -> None:
     """The recording may be an array that cannot be fitted, and what is left only notes on it."""
-    unfit = [v for v in variables if _fault(v) not in ("", "not numbers", "a MATLAB string")]
+    unfit = [v for v in variables if (_fault(v) or v.aside) not in ("", "not numbers", "a MATLAB string")]
     sizes = {variable.name: getattr(variable.array, "size", np.inf) for variable in unfit}
     largest = max(unfit, key=lambda variable: sizes[variable.name], default=None)
     if largest and sizes[largest.name] > sum(int(variable.array.size) for variable in used):
+        remedy = "save it as real vectors or a matrix" if _fault(largest) else "pick it"
         warn(
-            f"{quoted(largest.name)} ({_fault(largest)}) is left out, though it may hold more than "
-            f"what is read: {listing([variable.name for variable in used], 4)}; save it as real vectors "
-            "or a matrix, or confirm the choice with --column"
+            f"{quoted(largest.name)} ({_fault(largest) or largest.aside}) is left out, though it may hold "
+            f"more than what is read: {listing([variable.name for variable in used], 4)}; {remedy}, "
+            "or confirm the choice with --column"
         )
 
 

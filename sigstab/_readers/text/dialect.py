@@ -16,6 +16,7 @@ _ROWS_TRIED = 40
 _CELLS_TRIED = 100  # of each row
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _FIGURES_ONLY = re.compile(r"[-+.,;:/|\s\deE]+")
+_UNIT_BEFORE_CUT = re.compile(r"^[^\W\d]{1,3}(?=[,;|])")
 # No program writes a whole number as 05 or -0.
 _FRACTION_ONLY = re.compile(r"-0,\d+|[+-]?\d+,(?:0\d+|\d+[eE][+-]?\d+)")
 
@@ -52,13 +53,13 @@ def _is_table(rows: Sequence[Row], reader: CellReader) -> bool:
 
 
 def _count_faults(rows: Sequence[Row], delimiter: str, reader: CellReader) -> int:
-    """Cells such as "5;2" or "1,", which come of cutting at the wrong character."""
+    """Cells such as "5;2", "1," or "s,2", which come of cutting at the wrong character."""
     spaced_numbers = delimiter in ("\t", ";", "|")
     return sum(
         reader.kind(cell) is Kind.TEXT or (" " in cell and not spaced_numbers and bool(decimal_marks(cell)))
         for row in rows
         for cell in row.cells
-        if _FIGURES_ONLY.fullmatch(cell) and re.search(r"\d", cell)
+        if _FIGURES_ONLY.fullmatch(_UNIT_BEFORE_CUT.sub("", cell)) and re.search(r"\d", cell)
     )
 
 

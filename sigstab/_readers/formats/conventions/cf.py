@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sigstab._readers.formats.tree import Node, Variable, text
 
+OFF_THE_AXIS = "does not run along time"
 _MARKS = {"_NCProperties", "_nc3_strict", "_Netcdf4Coordinates", "_Netcdf4Dimid"}
 _PACKING = {"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"}
 _PACKING |= {"valid_range", "valid_min", "valid_max"}
@@ -61,10 +62,11 @@ def describe(variables: Sequence[Variable]) -> list[Variable]:
                     return replace(variable, aside="times", unit=unit)
                 is_note = "flag_meanings" in attributes or _last_part(variable.name) in bounds
                 return replace(variable, aside="flags or bounds" * is_note)
-        return replace(variable, aside="does not run along time")
+        # Where lengths stand in for dimensions, an array of another length may have a rate of its own.
+        return replace(variable, aside=OFF_THE_AXIS * bool(getattr(variable.array, "dimensions", ())))
 
     placed = list(map(place, variables))
-    return variables if all(variable.aside for variable in placed) else placed
+    return placed if any(v.axis is not None and not v.aside for v in placed) else variables
 
 
 def _last_part(path: object) -> str:

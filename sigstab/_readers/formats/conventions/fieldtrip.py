@@ -33,6 +33,6 @@ def find_signals(data: Node, file: StoredFile) -> Iterator[Variable]:
     pieces = [np.atleast_2d(np.asarray(trial.value)) for trial in trials]
     firsts, lasts = data["sampleinfo"].numbers().reshape(2, -1)
     is_placed = np.array_equal(lasts - firsts + 1, [piece.shape[1] for piece in pieces])
-    joined = join(file, pieces, firsts if is_placed else None, "trial")
+    joined = join(file, pieces, firsts if is_placed else None, "trial", len(pieces[0]))
     yield replace(describe(replace(data["trial"], value=joined)), labels=labels)
     yield from (replace(describe(trial), aside="one trial") for trial in trials)

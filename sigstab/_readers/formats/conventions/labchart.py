@@ -30,7 +30,6 @@ def find_signals(export: Node, file: StoredFile) -> Iterator[Variable]:
     if lasts.max() > len(data):
         raise ValueError("'dataend' points past the end of 'data'")
     for channel in range(width):
-        title = titles[channel] if titles else f"data:{channel + 1}"
         # A model cannot change its rate, so the blocks at each rate are a signal of their own.
         own_rates = list(dict.fromkeys(rates[channel, firsts[channel] > 0]))
         for fs in own_rates:
@@ -40,10 +39,12 @@ def find_signals(export: Node, file: StoredFile) -> Iterator[Variable]:
                 for at in ((channel, block) for block in np.flatnonzero(own))
             ]
             seconds = (days[own] - days[0]) * DAY if len(days) == len(own) else None
-            samples = join(file, pieces, None if seconds is None else np.rint(seconds * fs), "block")
+            samples = join(file, pieces, None if seconds is None else np.rint(seconds * fs), "block", width)
             unit = int(matrix("unittextmap")[channel, own][0])
+            ending = f" at {fs:g} Hz" * (len(own_rates) > 1)
             yield Variable(
-                replace(export[title + f" at {fs:g} Hz" * (len(own_rates) > 1)], value=samples[0]),
+                replace(export[f"data:{channel + 1}{ending}"], value=samples[0]),
+                labels=[title + ending for title in titles[channel : channel + 1]],
                 is_signal=True,
                 unit="".join(units[unit - 1 : unit]) if unit > 0 else "",
                 rate=rate_of("samplerate", fs, "Hz"),
