@@ -9,11 +9,13 @@ import sys
 import warnings
 from collections import deque
 from collections.abc import Collection
+from types import UnionType
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sigstab._foreign import is_recording, unwrapped, warn_if_uneven
 from sigstab._limits import MAX_CHANNELS
 from sigstab._system.memory import container_limit, memory_held
 
@@ -30,17 +32,25 @@ _MANY_CHANNELS = 512
 _SURELY_FITS = 1 << 24
 
 
-def _is_scalar(value: object, kind: type) -> bool:
+def _is_scalar(value: object, kind: type | UnionType) -> bool:
     """numpy.load gives numbers as arrays of no dimensions."""
     number = value[()] if isinstance(value, np.ndarray) else value
     return isinstance(number, kind) and not isinstance(number, bool)
 
 
-def as_integer(value: SupportsIndex, name: str, low: int, high: int) -> int:
-    """An integer from low to high, both included."""
-    if type(value) is not int and not _is_scalar(value, numbers.Integral):
+def _as_whole(value: Any, name: str) -> int:
+    if _is_scalar(value, numbers.Integral):
+        return operator.index(value)
+    if not (_is_scalar(value, float | np.floating) and math.isfinite(value)):
         raise TypeError(f"{name} must be an integer, got {reprlib.repr(value)}")
-    number = operator.index(value)
+    if not math.isclose(value, round(float(value)), rel_tol=1e-14):  # as 0.07 * 100 is to 7
+        raise TypeError(f"{name} must be an integer, got {float(value)}; round it")
+    return round(float(value))
+
+
+def as_integer(value: SupportsIndex | float, name: str, low: int, high: int) -> int:
+    """An integer from low to high, both included. A whole float is one, since rates come as floats."""
+    number = value if type(value) is int else _as_whole(value, name)
     if not low <= number <= high:
         raise ValueError(f"{name} must be from {low} to {high}, got {reprlib.repr(number)}")
     return number
@@ -77,7 +87,8 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
     if isinstance(values, _SEQUENCES):
         values = _with_masks_applied(values, name) if _may_hide_masks(values) else values
     elif not isinstance(values, np.ndarray):
-        values = _unwrapped(values, name)
+        values = unwrapped(values, name)
+        values = _with_masks_applied(values, name) if isinstance(values, list) else values
     try:
         array = np.asanyarray(values)
     except ValueError as error:
@@ -109,22 +120,11 @@ def _may_hide_masks(items: Any) -> bool:
 
 
 def _is_array_like(kind: type) -> bool:
-    return hasattr(kind, "__array__") or hasattr(kind, "get_data")
+    return hasattr(kind, "__array__") or is_recording(kind)
 
 
 def _with_masks_applied(items: Any, name: str) -> list[Any]:
     return [item if type(item) is float else as_reals(item, name) for item in items]
-
-
-def _unwrapped(values: Any, name: str) -> Any:
-    """Compute what is lazy, since Dask's conversion to NumPy drops masks, and refuse MNE's objects."""
-    kind = type(values)
-    if hasattr(kind, "get_data") and any(base.__module__.startswith("mne.") for base in kind.__mro__):
-        raise TypeError(
-            f"{name} must be an array, got MNE's {kind.__name__}; pass its .get_data(), which has time on "
-            "the last axis: add axis=-1, or .T where there is no axis to set. Its rate is fs=.info['sfreq']"
-        )
-    return values.compute() if hasattr(kind, "__dask_graph__") else values
 
 
 def _as_real(item: Any, name: str) -> float:
@@ -156,14 +156,19 @@ def as_signal(x: ArrayLike, axis: int, name: str = "x") -> FloatArray:
     signal = as_reals(x, name)
     if signal.ndim == 0:
         raise ValueError(f"{name} must have shape (samples,) or (samples, channels), got {signal.shape}")
-    axis = as_integer(axis, "axis", -signal.ndim, signal.ndim - 1) % signal.ndim
-    signal = signal.transpose(axis, *range(axis), *range(axis + 1, signal.ndim)) if axis else signal
+    signal, axis = with_time_first(signal, axis), int(axis) % signal.ndim
     for channels in signal.shape[1:]:
         if not 1 <= channels <= MAX_CHANNELS:
             raise ValueError(
                 f"{name} must have 1 to {MAX_CHANNELS} channels, got {channels}{_axis_hint(signal, axis)}"
             )
+    warn_if_uneven(x, axis, name)
     return signal
+
+
+def with_time_first(array: FloatArray, axis: int) -> FloatArray:
+    axis = as_integer(axis, "axis", -array.ndim, array.ndim - 1) % array.ndim
+    return array.transpose(axis, *range(axis), *range(axis + 1, array.ndim)) if axis else array
 
 
 def as_columns(signal: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ class Filtering(Fields):
 
     __slots__ = ()
 
-    def residuals(self, x: ArrayLike, *, standardized: bool = False) -> FloatArray:
+    def residuals(self, x: ArrayLike, *, standardized: bool = False, axis: int = 0) -> FloatArray:
         """Each sample less its best prediction from those before it, ``(samples,) + shape``.
 
         They are NaN where x is missing. Their variance exceeds `sigma2` at the start and after a gap.
@@ -22,9 +22,9 @@ class Filtering(Fields):
 
         Each call starts with no knowledge of the past. For blocks of a stream, use `SlidingARMA.whiten`.
         """
-        return prediction.residuals(self, x, standardized)
+        return prediction.residuals(self, x, standardized, axis)
 
-    def ljung_box(self, x: ArrayLike, lags: int | None = None) -> PerModel:
+    def ljung_box(self, x: ArrayLike, lags: int | None = None, *, axis: int = 0) -> PerModel:
         """The p-value of the Ljung-Box test that the standardized residuals of x are white.
 
         A small value says that the model leaves structure in x. It is NaN for a silent window.
@@ -45,13 +45,13 @@ class Filtering(Fields):
         >>> sigstab.fit(x, 1).ljung_box(x) < 0.01 < sigstab.fit(x, 2).ljung_box(x)
         True
         """
-        return per_model(prediction.ljung_box(self, x, lags))
+        return per_model(prediction.ljung_box(self, x, lags, axis))
 
-    def log_likelihood(self, x: ArrayLike) -> PerModel:
+    def log_likelihood(self, x: ArrayLike, *, axis: int = 0) -> PerModel:
         """The exact Gaussian log-likelihood of the samples present, at this `sigma2` and `mean`."""
-        return per_model(prediction.log_likelihood(self, x))
+        return per_model(prediction.log_likelihood(self, x, axis))
 
-    def forecast(self, x: ArrayLike, steps: int) -> prediction.Forecast:
+    def forecast(self, x: ArrayLike, steps: int, *, axis: int = 0) -> prediction.Forecast:
         """Predict the samples that follow x.
 
         Returns
@@ -59,13 +59,10 @@ class Filtering(Fields):
         mean, stderr : ndarray, ``(steps,) + shape``
             The errors take the model as known.
         """
-        return prediction.forecast(self, x, steps)
+        return prediction.forecast(self, x, steps, axis)
 
-    def interpolate(self, x: ArrayLike) -> FloatArray:
+    def interpolate(self, x: ArrayLike, *, axis: int = 0) -> FloatArray:
         """x with each missing sample replaced by its mean given all the others, ``(samples,) + shape``.
-
-        It is exact unless a zero is within 0.002 of the unit circle and x has over 16,384 samples. Then
-        the model is taken as the autoregression of that order.
 
         Examples
         --------
@@ -73,9 +70,9 @@ class Filtering(Fields):
         >>> sigstab.ARMA([1, -0.5]).interpolate([2, np.nan, 3, np.nan])
         array([2. , 2. , 3. , 1.5])
         """
-        return prediction.interpolate(self, x)
+        return prediction.interpolate(self, x, axis)
 
-    def analytic(self, x: ArrayLike, low: float, high: float, *, ahead: int = 0) -> Analytic:
+    def analytic(self, x: ArrayLike, low: float, high: float, *, ahead: int = 0, axis: int = 0) -> Analytic:
         """The phase and amplitude of a band at the last sample of x, or `ahead` samples later.
 
         This is the best prediction of what a zero-phase second-order Butterworth band-pass and the
@@ -104,4 +101,4 @@ class Filtering(Fields):
         >>> round(now.phase, 1), round(now.amplitude)
         (1.0, 5)
         """
-        return prediction.analytic(self, x, low, high, ahead)
+        return prediction.analytic(self, x, low, high, ahead, axis)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigstab._checks import FloatArray, as_flag, as_integer, as_reals
-from sigstab._model import interpolation, prediction_rows, whiteness
+from sigstab._checks import FloatArray, as_flag, as_integer, as_reals, with_time_first
+from sigstab._foreign import warn_if_uneven
+from sigstab._model import prediction_rows, whiteness
 from sigstab._model.analysis.mode_rows import roots
 from sigstab._model.arrays import as_rows, batches, per_model, require_room
 from sigstab._model.band import Analytic, as_ahead, band_weights
@@ -37,19 +38,19 @@ class _Batch(NamedTuple):
             return self.errors / np.where(self.sigma > 0, self.sigma, np.nan)
 
 
-def residuals(model: Fields, x: ArrayLike, standardized: bool) -> FloatArray:
-    records, standardized = _as_records(model, x), as_flag(standardized, "standardized")
+def residuals(model: Fields, x: ArrayLike, standardized: bool, axis: int) -> FloatArray:
+    records, standardized = _as_records(model, x, axis), as_flag(standardized, "standardized")
     require_room(model._sigma2.size, len(records), "residuals")
     result = np.empty((len(records), model._sigma2.size))
     for batch in _predict(model, records, "residuals"):
         with np.errstate(under="ignore"):
             result.T[batch.models] = batch.standardized() if standardized else batch.errors * batch.scales
-    return result.reshape(len(result), *model.shape)
+    return _with_time_on(axis, result, model)
 
 
-def log_likelihood(model: Fields, x: ArrayLike) -> FloatArray:
+def log_likelihood(model: Fields, x: ArrayLike, axis: int) -> FloatArray:
     result = np.empty(model._sigma2.size)
-    for models, errors, scales, sigma in _predict(model, _as_records(model, x), "log_likelihood"):
+    for models, errors, scales, sigma in _predict(model, _as_records(model, x, axis), "log_likelihood"):
         present = ~np.isnan(scales)
         with np.errstate(all="ignore"):
             misfit = np.sum((errors / sigma) ** 2, 1, where=present & (errors != 0))
@@ -59,8 +60,8 @@ def log_likelihood(model: Fields, x: ArrayLike) -> FloatArray:
     return result.reshape(model.shape)
 
 
-def ljung_box(model: Fields, x: ArrayLike, lags: int | None) -> FloatArray:
-    records, fitted = _as_records(model, x), sum(model.order) if _is_fitted(model) else 0
+def ljung_box(model: Fields, x: ArrayLike, lags: int | None, axis: int) -> FloatArray:
+    records, fitted = _as_records(model, x, axis), sum(model.order) if _is_fitted(model) else 0
     lags = whiteness.as_lags(lags, len(records), fitted)
     if lags is not None:
         each = np.full(model._sigma2.size, lags)
@@ -75,29 +76,28 @@ def ljung_box(model: Fields, x: ArrayLike, lags: int | None) -> FloatArray:
     return result.reshape(model.shape)
 
 
-def forecast(model: Fields, x: ArrayLike, steps: int) -> Forecast:
-    records, steps = _as_records(model, x), as_steps(steps, model._sigma2.size)
+def forecast(model: Fields, x: ArrayLike, steps: int, axis: int) -> Forecast:
+    records, steps = _as_records(model, x, axis), as_steps(steps, model._sigma2.size)
     mean, stderr, failed = prediction_rows.forecast(*_stable_rows(model, "forecast"), records, steps)
     require_resolved(failed.reshape(model.shape), "forecast")
-    return Forecast(mean.reshape(steps, *model.shape), stderr.reshape(steps, *model.shape))
+    return Forecast(_with_time_on(axis, mean, model), _with_time_on(axis, stderr, model))
 
 
-def analytic(model: Fields, x: ArrayLike, low: float, high: float, ahead: int) -> Analytic:
-    records = _as_records(model, x)
+def analytic(model: Fields, x: ArrayLike, low: float, high: float, ahead: int, axis: int) -> Analytic:
+    records = _as_records(model, x, axis)
     weights, ahead = band_weights(low, high, model.fs, len(records), "x"), as_ahead(ahead)
     table, failed = prediction_rows.analytic(*_stable_rows(model, "analytic"), records, weights, ahead)
     require_resolved(failed.reshape(model.shape), "analytic")
     return Analytic(*(per_model(column.reshape(model.shape)) for column in table.T.copy()))
 
 
-def interpolate(model: Fields, x: ArrayLike) -> FloatArray:
-    records = _as_records(model, x)
+def interpolate(model: Fields, x: ArrayLike, axis: int) -> FloatArray:
+    records = _as_records(model, x, axis)
     require_room(model._sigma2.size, len(records), "interpolate")
     ar, ma, _, mean = _stable_rows(model, "interpolate")
-    result = np.empty((len(records), len(ar)))
-    for i, record in enumerate(np.broadcast_to(records, result.shape).T):
-        result[:, i] = interpolation.interpolate(ar[i], ma[i], mean[i], record)
-    return result.reshape(len(result), *model.shape)
+    filled, failed = prediction_rows.interpolate(ar, ma, mean, records)
+    require_resolved(failed.reshape(model.shape), "interpolate")
+    return _with_time_on(axis, np.ascontiguousarray(filled.T), model)
 
 
 def as_steps(steps: int, models: int) -> int:
@@ -106,15 +106,24 @@ def as_steps(steps: int, models: int) -> int:
     return steps
 
 
-def _as_records(model: Fields, x: ArrayLike) -> FloatArray:
+def _as_records(model: Fields, x: ArrayLike, axis: int) -> FloatArray:
     """One column for each model, or one for all."""
-    signal = as_reals(x, "x")
-    if signal.ndim == 1:
-        return signal[:, None]
-    if signal.ndim == 0 or signal.shape[1:] != model.shape:
-        each = f", or (samples, {', '.join(map(str, model.shape))}) for a record each" if model.shape else ""
-        raise ValueError(f"x must have shape (samples,){each}; got {signal.shape}")
-    return signal.reshape(len(signal), model._sigma2.size)
+    given = as_reals(x, "x")
+    signal = with_time_first(given, axis) if given.ndim else given
+    if signal.ndim != 1 and (signal.ndim == 0 or signal.shape[1:] != model.shape):
+        sizes = ", ".join(map(str, model.shape))
+        each = f", or (samples, {sizes}) for a record each" if model.shape else ""
+        fits = [i for i in range(given.ndim) if given.shape[:i] + given.shape[i + 1 :] == model.shape]
+        hint = f"; if time runs along axis {fits[-1]}, pass axis={fits[-1]}" if fits else ""
+        moved = f" with axis={axis}" if axis else ""
+        raise ValueError(f"x must have shape (samples,){each}; got {given.shape}{moved}{hint}")
+    warn_if_uneven(x, axis, "x")
+    return signal.reshape(len(signal), 1 if signal.ndim == 1 else model._sigma2.size)
+
+
+def _with_time_on(axis: int, columns: FloatArray, model: Fields) -> FloatArray:
+    result = columns.reshape(len(columns), *model.shape)
+    return np.moveaxis(result, 0, int(axis)) if axis else result
 
 
 def _is_fitted(model: Fields) -> bool:

@@ -5,17 +5,14 @@ any layout. Each function also returns which models were not stable, and leaves 
 """
 
 cimport numpy as cnp
-from cpython.exc cimport PyErr_CheckSignals
 
 from sigstab._arrays cimport allocate, doubles, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena
 from sigstab._kernels.model cimport analytic as phase, forecast as future
-from sigstab._kernels.model.interpolation cimport (
-    Interpolator, Stretch, interpolate_part, reserve_interpolator, use_predictor,
-)
 from sigstab._kernels.model.kalman cimport (
     Record, Kalman, choose_basis, count_work, filter_record, reserve_filter, start_stationary,
 )
+from sigstab._kernels.model.smoother cimport Smoother, fill_missing, reserve_smoother
 
 cnp.import_array()
 
@@ -137,23 +134,27 @@ def analytic(ar, ma, sigma2, mean, records, cnp.ndarray weights not None, Py_ssi
     return table, failed
 
 
-def solve_missing(cnp.ndarray force, cnp.ndarray x, cnp.ndarray ar, Py_ssize_t capacity, Py_ssize_t rows):
-    """The y that is 0 where x is present, and has Q y = -force elsewhere; None if rounding defeats it."""
-    cdef cnp.npy_intp length = len(x)
-    cdef cnp.ndarray y = cnp.PyArray_ZEROS(1, &length, cnp.NPY_FLOAT64, 0)
-    cdef Stretch stretch = Stretch(doubles(y), doubles(x), length, NULL, doubles(force))
-    cdef Py_ssize_t t = 0, done = 0, order = len(ar) - 1
-    cdef Interpolator interpolator
+def interpolate(ar, ma, mean, records):
+    """The records with their missing samples filled in, (models, samples)."""
+    cdef Rows rows
+    cdef Row row
+    _memory, failed = open_rows(&rows, ar, ma, mean, records)
+    cdef Py_ssize_t i, n = rows.first.length
+    filled = new_matrix(rows.count, n)
+    filled[...] = records.T
+    cdef double* out = doubles(filled)
+    cdef Smoother smoother
     cdef Arena arena = empty_arena()
-    reserve_interpolator(&interpolator, &arena, order, capacity, rows)
-    _memory = allocate(&arena)
-    reserve_interpolator(&interpolator, &arena, order, capacity, rows)
-    use_predictor(&interpolator, doubles(ar), order)
-    while 0 <= t < stretch.length:
-        PyErr_CheckSignals()
-        with nogil:
-            t = interpolate_part(&interpolator, &stretch, t, &done, NULL, 0)
-    return y if t >= 0 else None
+    reserve_smoother(&smoother, &arena, &rows.filter, n)
+    _more_memory = allocate(&arena)
+    reserve_smoother(&smoother, &arena, &rows.filter, n)
+    with nogil:
+        for i in range(rows.count):
+            row = row_at(&rows, i)
+            rows.failed[i] = not fill_missing(
+                &smoother, &rows.filter, row.ar, row.ma, row.record, out + i * n, &rows.spent
+            )
+    return filled, failed
 
 
 def reach_of(double low, double high):

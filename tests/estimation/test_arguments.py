@@ -65,7 +65,7 @@ def test_bad_options(estimator, options, error, message):
         (lambda: sigstab.sliding_fit(X, 1, 201), ValueError, "window=201"),
         (lambda: sigstab.sliding_fit(X, 1, 50, 0), ValueError, "hop"),
         (lambda: sigstab.sliding_fit(X, 1, 50, workers=0), ValueError, "workers"),
-        (lambda: sigstab.SlidingARMA(1, 50.0), TypeError, "window"),
+        (lambda: sigstab.SlidingARMA(1, 50.5), TypeError, "window.*round it"),
         (lambda: sigstab.SlidingARMA(1, 2**26 + 1), ValueError, "window"),
         (lambda: sigstab.SlidingARMA(1, 50, channels=0), ValueError, "channels"),
         (lambda: sigstab.SlidingARMA(1, 2**26, channels=2**16), MemoryError, "GiB"),

@@ -1,5 +1,6 @@
 """The containers and shapes in which signals come."""
 
+import warnings
 from collections import deque
 
 import numpy as np
@@ -62,3 +63,72 @@ def test_a_signal_that_looks_transposed_draws_a_hint_that_can_be_declined(shape,
         sigstab.fit(x, 2)
     assert sigstab.fit(x, 2, axis=-x.ndim).shape == shape[1:]
     assert sigstab.fit(x, 2, axis=axis).shape == shape[:-1]
+
+
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_what_was_fitted_goes_back_in_as_it_was(axis):
+    plain = np.moveaxis(np.where(EPOCHS > 2, np.nan, EPOCHS), -1, 0)
+    x = np.moveaxis(plain, 0, axis)
+    model = sigstab.fit(x, (2, 1), axis=axis)
+    for name in "residuals", "interpolate":
+        assert_array_equal(
+            getattr(model, name)(x, axis=axis), np.moveaxis(getattr(model, name)(plain), 0, axis)
+        )
+    for name in "ljung_box", "log_likelihood":
+        assert_array_equal(getattr(model, name)(x, axis=axis), getattr(model, name)(plain))
+    assert_array_equal(model.analytic(x, 0.1, 0.2, axis=axis), model.analytic(plain, 0.1, 0.2))
+    for found, expected in zip(model.forecast(x, 7, axis=axis), model.forecast(plain, 7), strict=True):
+        assert_array_equal(found, np.moveaxis(expected, 0, axis))
+    assert model.residuals(EPOCHS[0, 0], axis=-1).shape == (3, 2, 120)
+    with pytest.raises(ValueError, match="pass axis=2"):
+        model.residuals(EPOCHS)
+
+
+def test_whole_floats_are_counts():
+    x, fs = EPOCHS[0, 0], np.float64(20)
+    track = sigstab.sliding_fit(x, (2.0, 1.0), 2 * fs, 0.07 * 100, nz=np.float32(4), workers=1.0)
+    assert_array_equal(track.ar, sigstab.sliding_fit(x, (2, 1), 40, 7, nz=4).ar)
+    assert type(track.window) is int
+    model, stream = track[0], sigstab.SlidingARMA(2, 3 * fs, fs, channels=1.0)
+    stream.process(x)
+    assert stream.forecast(fs / 2).mean.shape == (10, 1)
+    assert_array_equal(stream.analytic(0.1, 0.3, ahead=2.0), stream.analytic(0.1, 0.3, ahead=2))
+    assert model.ljung_box(x, fs) == model.ljung_box(x, 20)
+    lengths = model.simulate(fs), model.psd(n=fs)[0], model.cepstrum(19.0), model.autocovariance(19.0)
+    assert {*map(len, lengths), len(sigstab.autocovariance(x, 19.0))} == {20}
+    for bad in 40.5, 40.000001, np.inf, np.nan, True:
+        with pytest.raises(TypeError, match="window must be an integer"):
+            sigstab.sliding_fit(x, 2, bad)
+
+
+def indexes():
+    """Each with whether it is even."""
+    pd, n = pytest.importorskip("pandas"), np.arange(600)
+    stamps = pd.date_range("2024-03-31", periods=600, freq="3906250ns", tz="Europe/Berlin")
+    jittered = n + np.random.default_rng(0).uniform(-0.15, 0.15, 600)
+    months = pd.date_range("1950", periods=600, freq="MS")
+    for even in stamps, stamps.round("ms"), stamps - stamps[0], n, n / 256, months, months.to_period():
+        yield pd.Index(even), True
+        yield pd.Index(even).delete(300), False
+        yield pd.Index(even)[n % 3 > 0], False
+    for index in jittered, months.to_numpy(), pd.bdate_range("2020", periods=600), n.astype(str):
+        yield pd.Index(index), True
+    for index in n % 300, stamps[::-1].to_numpy(), np.cumsum(np.where(n < 300, 1, 1.1)):
+        yield pd.Index(index), False
+
+
+def test_dropped_rows_and_uneven_times_draw_a_warning():
+    pd, model = pytest.importorskip("pandas"), sigstab.ARMA([1, -0.5])
+    for index, even in indexes():
+        series = pd.Series(np.sin(np.arange(len(index)) ** 2), index)
+        for call in (
+            lambda x: sigstab.fit(x, 2),
+            lambda x: sigstab.sliding_fit(x.to_frame().T, 2, 100, axis=1),
+            lambda x: sigstab.decimate(x, 2),
+            sigstab.Decimator(2).process,
+            model.residuals,
+        ):
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                call(series)
+            assert [w.filename for w in caught] == [__file__] * (not even), index
+            assert even or ".reindex()" in str(caught[0].message)
