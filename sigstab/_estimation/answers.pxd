@@ -1,7 +1,6 @@
 # What a stream's newest models say about its samples, as arrays. The caller holds the stream's lock.
 
 cimport numpy as cnp
-from libc.math cimport NAN, sqrt
 
 from sigstab._arrays cimport doubles, new_matrix, new_vector
 from sigstab._kernels.model.analytic cimport Band, Phasor, analytic, band_of
@@ -9,7 +8,7 @@ from sigstab._kernels.model.forecast cimport Predictions
 from sigstab._kernels.model.kalman cimport Kalman, resume_filter, save_filter, saved_size
 from sigstab._kernels.stream.answers cimport Reader, channel_forecast, channel_phase, newest_ar, newest_ma
 from sigstab._kernels.stream.stream cimport Stream
-from sigstab._kernels.stream.whitener cimport Whitener, is_in_step, mark_in_step
+from sigstab._kernels.stream.whitener cimport Whitener, is_in_step, mark_in_step, scale_of
 
 
 cdef inline tuple forecast_arrays(Reader* reader, const Stream* stream, Py_ssize_t steps, bint has_channels):
@@ -65,12 +64,11 @@ cdef inline int resume_filters(Whitener* whitener, const Stream* stream, cnp.nda
     cdef const double* values = doubles(saved)
     cdef Kalman* f
     for i in range(stream.channels):
-        f, whitener.scales[i] = whitener.filters + i, NAN
-        if stream.latest.sigma2[i] > 0:
+        f, whitener.scales[i] = whitener.filters + i, scale_of(stream, i)
+        if whitener.scales[i] > 0:
             if not resume_filter(f, newest_ar(stream, i), newest_ma(stream, i), values + used, size - used):
                 return 0
             used += saved_size(f)
-            whitener.scales[i] = 1 / sqrt(stream.latest.sigma2[i])
     if used == size:
         mark_in_step(whitener, stream)
     return 0

@@ -75,11 +75,28 @@ def test_a_steady_signal_raises_no_alarm():
     assert abs(errors).max() < 5.5
 
 
+@pytest.mark.parametrize("share", [0.8, 1, 2])
+@pytest.mark.parametrize(("order", "window", "hop"), [(32, 640, 16), (2, 500, 100), ((4, 2), 400, 25)])
+def test_a_dropout_ends_in_no_alarm_and_whitening_comes_back(order, window, hop, share):
+    period = int(share * window) + 2 * window + 7
+    x = signals.simulate((signals.resonances([0.06], 0.05), [1]), 15 * period, np.random.default_rng(2))
+    x[np.arange(len(x)) % period >= 2 * window + 7] = np.nan
+    stream, restored = sigstab.SlidingARMA(order, window, hop), sigstab.SlidingARMA(order, window, hop)
+    errors = stream.whiten(x).reshape(15, period)[1:]
+    assert np.nanmax(abs(errors)) < 5.5
+    assert np.isfinite(errors[:, window // 2 + hop : 2 * window]).all()
+    restored.whiten(x[: period + 30])
+    assert_array_equal(
+        pickle.loads(pickle.dumps(restored)).whiten(x[period + 30 : 2 * period]), errors[0, 30:]
+    )
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_hostile_signals_give_nan_only_where_promised(seed):
     x = hostile_signal(1000, np.random.default_rng(seed))
     stream, track = sigstab.SlidingARMA((4, 3), 200, 50), sigstab.sliding_fit(x, (4, 3), 200, 50)
-    unknown = np.r_[np.ones(200, bool), np.repeat(track.sigma2[:-1] == 0, 50)] | ~(abs(x) < 1.3e154)
+    unusable = (track.sigma2 == 0) | (track.nobs < 100)
+    unknown = np.r_[np.ones(200, bool), np.repeat(unusable[:-1], 50)] | ~(abs(x) < 1.3e154)
     assert_array_equal(np.isnan(stream.whiten(x)), unknown)
     assert np.isfinite(stream.forecast(5)).all()
 

@@ -7,6 +7,7 @@ from libc.math cimport NAN, sqrt
 from libc.stdint cimport int64_t
 
 from sigstab._kernels.core.arena cimport Arena, take, take_bytes
+from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.model.forecast cimport Forecaster, catch_up, reserve_forecaster
 from sigstab._kernels.model.kalman cimport Record, Kalman, filter_record, part_of, reserve_filter
 from sigstab._kernels.stream.answers cimport newest_ar, newest_ma, newest_window
@@ -48,16 +49,24 @@ cdef inline void mark_in_step(Whitener* w, const Stream* stream) noexcept nogil:
     w.restarts, w.seen, w.next_end = stream.restarts, stream.seen, stream.next_end
 
 
+cdef inline double scale_of(const Stream* stream, Py_ssize_t channel) noexcept nogil:
+    """NaN for a silent window, and for one that a dropout has left too empty to know its errors' size."""
+    cdef const Settings* settings = &stream.estimator.settings
+    cdef Py_ssize_t enough = min(64 + 8 * (settings.na + settings.nc), stream.window // 2)
+    cdef double sigma2 = stream.latest.sigma2[channel]
+    return 1 / sqrt(sigma2) if sigma2 > 0 and stream.latest.nobs[channel] >= enough else NAN
+
+
 cdef inline int bring_in_step(Whitener* w, const Stream* stream, Py_ssize_t channel) except -1 nogil:
     cdef Record window = newest_window(stream, channel)
     cdef Py_ssize_t t, stop, fitted = max(stream.window - (stream.seen - stream.latest.end[channel]), 0)
     cdef Kalman* f = w.filters + channel
     cdef const double* ar = newest_ar(stream, channel)
     cdef const double* ma = newest_ma(stream, channel)
-    cdef double sigma2 = stream.latest.sigma2[channel]
+    cdef double scale = scale_of(stream, channel)
     w.scales[channel] = NAN
-    if sigma2 > 0 and catch_up(&w.work, f, ar, ma, part_of(window, 0, fitted), stream.window + stream.hop):
-        w.scales[channel] = 1 / sqrt(sigma2)
+    if scale > 0 and catch_up(&w.work, f, ar, ma, part_of(window, 0, fitted), stream.window + stream.hop):
+        w.scales[channel] = scale
         t = fitted
         while t < stream.window:
             stop = min(t + WHITENED_AT_ONCE, stream.window)
