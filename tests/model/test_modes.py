@@ -153,3 +153,14 @@ def test_the_powers_of_a_chain_of_close_poles_sum_to_the_variance(step):
     model = sigstab.ARMA(np.poly(np.r_[poles, poles.conj()]).real)
     response = signal.lfilter([1], model.ar, signal.unit_impulse(2000))
     assert_allclose(model.modes().power.sum(), response @ response, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("n", "noise", "cycles"), [(800, 0.1, 0.125), (200, 0.01, 0.31), (400, 0.7, 0.05)])
+def test_the_error_bars_of_a_tone_by_maximum_likelihood(n, noise, cycles):
+    rng = np.random.default_rng(0)
+    x = np.sin(2 * np.pi * cycles * np.arange(n)[:, None] + rng.uniform(0, 2 * np.pi, 60))
+    found = sigstab.fit(x + noise * rng.standard_normal(x.shape), (2, 2), method="ml").strongest_mode()
+    bound = np.sqrt(24 / n**3) * noise / (2 * np.pi)
+    assert np.mean(abs(found.frequency - cycles) < 1.96 * found.frequency_stderr) >= 0.88
+    assert np.mean(found.damping < 1.96 * found.damping_stderr) >= 0.88
+    assert 0.8 < np.median(found.frequency_stderr) / bound < 2

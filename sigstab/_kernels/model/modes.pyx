@@ -13,9 +13,13 @@ bound on the pole's error d from N samples is
     E |d|^2 = 1 / (N |B'(p)|^2 (1 - |p|^2)),    E d^2 = 1 / (N B'(p)^2 (1 - p^2))
 
 Both need the same four factors at p, and neither needs the zeros themselves.
+
+That bound vanishes as a pole nears the circle, where maximum likelihood puts a tone. But the frequency of a
+tone of power P in noise of density S has the variance 12 S / (P N^3) (Rife and Boorstyn 1974), which is the
+floor. S is read sqrt(12) / N from the pole: if it is all the pole's own skirt, floor and bound then agree.
 """
 
-from libc.math cimport INFINITY, M_PI, NAN, ceil, cos, exp, fabs, isnan, log, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, ceil, cos, exp, fabs, fmax, isnan, log, sin, sqrt
 
 from sigstab._kernels.core.sequences cimport last_nonzero
 from sigstab._kernels.polynomial.complex_plane cimport (
@@ -92,6 +96,7 @@ cdef void describe(Mode* mode, const Model* model, ModeFinder* f, Py_ssize_t i, 
     mode.power = 2 * model.sigma2 * residue.real
     if not isnan(model.nobs):
         set_errors(mode, model, &at, p, s)
+        raise_to_tone_bound(mode, model, poles, s, residue)
 
 
 cdef inline double complex rescaled(double complex z, double* log_scale) noexcept nogil:
@@ -209,6 +214,23 @@ cdef inline void set_errors(
     cdef double across = spread - product(skew, product(s, s).conjugate()).real / squared(s)
     mode.frequency_stderr = deviation(spread - skew.real, model.nobs) * (model.fs / (2 * M_PI))
     mode.damping_stderr = deviation(across, model.nobs) * s.imag / squared(s)
+
+
+cdef inline void raise_to_tone_bound(
+    Mode* mode, const Model* model, const double complex* poles, double complex s, double complex residue
+) noexcept nogil:
+    cdef double angle, density = 0, aside = sqrt(12) / model.nobs
+    cdef Factors at
+    cdef int side
+    if fabs(s.real) > aside:
+        return
+    for side in range(-1, 2, 2):
+        angle = s.imag + side * aside
+        at = factors(model, poles, cartesian(cos(angle), sin(angle)), -1)
+        density += sqrt(squared(integrand(model, &at, cartesian(0, angle)))) / 2
+    cdef double least = aside * sqrt(density / (2 * sqrt(squared(residue)) * model.nobs))
+    mode.frequency_stderr = fmax(mode.frequency_stderr, least * (model.fs / (2 * M_PI)))
+    mode.damping_stderr = fmax(mode.damping_stderr, least * s.imag / squared(s))
 
 
 cdef inline double deviation(double twice_variance, double nobs) noexcept nogil:
