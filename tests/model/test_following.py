@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import sigstab
+from sigstab._model.analysis.following import follow
+from sigstab._model.analysis.modes import assemble
 
 N, WINDOW, HOP = 60_000, 3000, 300
 T = np.arange(N) / N
@@ -82,6 +84,53 @@ def test_a_drifting_mode_is_followed_far_from_where_it_began():
     track = fitted(rng, [mode(rng, drifting), mode(rng, 0.25)], (6, 6))
     truth = drifting[track.time.astype(int)]
     assert share_right(track.follow_modes([0.2]).frequency[:, 0], truth) > 0.97
+
+
+@pytest.mark.parametrize("order", [(4, 4), (10, 10), 24])
+@pytest.mark.parametrize(("end", "windows"), [(0.15, 4), (0.15, 1), (0.26, 2), (0.12, 6)])
+def test_a_steady_mode_that_drifts_fast_is_found_at_its_new_place(order, end, windows):
+    rng = np.random.default_rng(8)
+    drifting = np.interp(T, [0.4, 0.4 + windows * WINDOW / N], [0.2, end])
+    x = mode(rng, drifting, 0.01) * (abs(T - 0.8) > 0.05) + 0.1 * rng.standard_normal(N)
+    found = sigstab.sliding_fit(x, order, WINDOW, WINDOW // 4).follow_modes([0.2]).frequency[:, 0]
+    assert share_right(found[:25], 0.2) == share_right(found[-8:], end) == 1
+
+
+@pytest.mark.parametrize("neighbour", [0.215, 0.25])
+def test_a_mode_that_drifts_is_not_left_for_a_neighbour_that_stays(neighbour):
+    rng, drifting = np.random.default_rng(9), np.interp(T, [0.3, 0.7], [0.2, 0.15])
+    track = fitted(rng, [mode(rng, drifting), mode(rng, neighbour)], (6, 6))
+    assert share_right(track.follow_modes([0.2]).frequency[:, 0], drifting[track.time.astype(int)]) > 0.97
+
+
+@pytest.mark.parametrize(
+    "formants", [(330, 2440, 2860), (320, 930, 2110), (440, 2760, 3370), (470, 1400, 1750), (930, 1500, 2820)]
+)
+def test_formants_far_from_the_neutral_ones_keep_their_columns(formants):
+    rng, upper = np.random.default_rng(10), [max(formants[2] + 900, 3300), 4700]
+    poles = np.exp(np.pi * (2j * np.array([*formants, *upper]) - [70, 150, 250, 150, 300]) / 10_000)
+    pulses = np.diff(np.arange(3001) * 190 // 10_000) + 1e-2 * rng.standard_normal(3000)
+    vowel = signal.lfilter([1], np.poly([*poles, *poles.conj()]).real, pulses)
+    track = sigstab.sliding_fit(vowel, 12, 250, 50, fs=10_000, taper="hamming")
+    assert np.mean(abs(track.follow_modes([500, 1500, 2500]).frequency - formants) < 150) > 0.98
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_modes_with_shapes_may_cross_vanish_and_change_their_shapes(known):
+    rng, t = np.random.default_rng(11), np.linspace(0, 1, 60)[:, None]
+    truth = np.c_[0.1 + 0.012 * t, 0.112 - 0.012 * t, 0.2 + 0 * t] * rng.normal(1, 0.002, (60, 3))
+    truth[28:33, 0] = truth[:10, 2] = np.nan
+    shapes = np.cos(np.pi * (np.arange(1, 4) + 0.1 * t)[..., None] * (np.arange(4) + 0.5) / 4)
+    shapes = (shapes + 0.1 * rng.standard_normal(shapes.shape)) * np.exp(7j * rng.random((60, 3, 1)))
+    units, order = np.array([1, 1e6, 1, 1]), (np.arange(60)[:, None], np.argsort(truth))
+    modes = assemble([truth[order] * scale for scale in (1, 1, 1, 0.02, 1, 1)])
+    modes.shapes = shapes[order] * units
+    start = shapes[0] * units if known else None
+    track = {"fs": 1, "end": 1000 * np.arange(60), "window": 3000, "poles": 0}
+    found = follow(modes, [0.098, 0.115, 0.195], **track, spread=units, near_shapes=start)
+    assert_array_equal(found.frequency, truth)
+    assert_array_equal(found.shapes[:, 1], shapes[:, 1] * units)
+    assert np.isnan(found.shapes[:10, 2]).all()
 
 
 def test_a_mode_is_followed_through_a_sudden_change():

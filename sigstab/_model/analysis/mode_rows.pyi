@@ -14,12 +14,3 @@ def strongest_modes(
     low: float,
     high: float,
 ) -> list[PerModel]: ...
-def followed_modes(
-    ar: FloatArray,
-    ma: FloatArray,
-    sigma2: FloatArray,
-    fs: float,
-    nobs: IntArray,
-    near: FloatArray,
-    weights: FloatArray,
-) -> list[FloatArray]: ...

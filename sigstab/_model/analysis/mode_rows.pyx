@@ -1,17 +1,14 @@
 """Roots and modes, one model after another. Models come in any shape, and results keep it."""
 
 cimport numpy as cnp
-from libc.math cimport NAN, log
+from libc.math cimport NAN
 from libc.string cimport memcpy
 
 import numpy as np
 
 from sigstab._arrays cimport allocate, doubles, new_like
-from sigstab._kernels.core.arena cimport Arena, empty_arena, take, take_bytes
+from sigstab._kernels.core.arena cimport Arena, empty_arena, take
 from sigstab._kernels.core.interrupt cimport allow_interrupt
-from sigstab._kernels.model.follower cimport Follower, reserve_follower
-from sigstab._kernels.model.following cimport choose, look_ahead
-from sigstab._kernels.model.mode_identity cimport add_window, bar_neighbours, hold_if_steady
 from sigstab._kernels.model.modes cimport (
     Mode, ModeFinder, Model, find_modes, reserve_mode_finder, strongest_mode,
 )
@@ -140,63 +137,3 @@ def strongest_modes(ar, ma, sigma2, double fs, nobs, double low, double high):
             best = strongest_mode(job.finder.modes, modes_of(&job, i), low, high)
             store(&job, i, job.finder.modes + best if best >= 0 else NULL)
     return [per_model(field) for field in fields]
-
-
-def followed_modes(ar, ma, sigma2, double fs, nobs, cnp.ndarray near not None, cnp.ndarray weights not None):
-    """The same, each shape + near.shape. near rises, and weights is (windows, channels)."""
-    cdef Job job
-    _alive = start(&job, ar, ma, sigma2, fs, nobs)
-    cdef Py_ssize_t windows = weights.shape[0], channels = weights.shape[1], columns = near.shape[0]
-    cdef Py_ssize_t channel, t, j, i, m, count, slots = job.model.na // 2
-    cdef const double* frequencies = doubles(near)
-    cdef const double* new_time = doubles(weights)
-    fields = new_fields(&job, ar, columns)
-    cdef Follower follower
-    cdef Arena arena = empty_arena()
-    reserve_follower(&follower, &arena, windows, columns, slots)
-    take_bytes(&arena, windows * slots * sizeof(Mode))
-    _owner = allocate(&arena)
-    reserve_follower(&follower, &arena, windows, columns, slots)
-    cdef Mode* modes = <Mode*>take_bytes(&arena, windows * slots * sizeof(Mode))
-    with nogil:
-        for j in range(columns):
-            follower.near[j] = log(frequencies[j])
-        for channel in range(channels):
-            for t in range(windows):
-                count = modes_of(&job, t * channels + channel)
-                memcpy(modes + t * slots, job.finder.modes, count * sizeof(Mode))
-                follower.weights[t] = new_time[t * channels + channel]
-                add_window(&follower, t, job.finder.modes, count, &job.model)
-            follow(&follower)
-            for t in range(windows):
-                for j in range(columns):
-                    i, m = (t * channels + channel) * columns + j, follower.chosen[t * columns + j]
-                    store(&job, i, modes + t * slots + m if m < follower.counts[t] else NULL)
-    return fields
-
-
-cdef int follow(Follower* follower) except -1 nogil:
-    cdef Py_ssize_t j
-    cdef long long spent = 0
-    cdef bint again
-    # A column that is barred from one neighbour may take up the next.
-    for _ in range(follower.states):
-        choose_all(follower, False, &spent)
-        again = False
-        for j in range(follower.columns):
-            again |= bar_neighbours(follower, j) | hold_if_steady(follower, j)
-        if not again:
-            break
-    return choose_all(follower, True, &spent)
-
-
-cdef int choose_all(Follower* follower, bint settled, long long* spent) except -1 nogil:
-    cdef Py_ssize_t t
-    cdef long long cost = 10 * <long long>follower.columns * follower.states
-    for t in range(follower.windows - 1, -1, -1):
-        look_ahead(follower, t, settled)
-        allow_interrupt(spent, cost * follower.states)
-    for t in range(follower.windows):
-        choose(follower, t, settled)
-        allow_interrupt(spent, cost)
-    return 0
