@@ -6,7 +6,10 @@ and w with w v = 1. With S the correlations, its clarity is r = 1 / (|w S^-1| |v
 
     var(z) = (1 - |z|^2) / (N r^2),
 
-half along each axis. A mode is a complex pole that is clear and rings.
+half along each axis. Noise in the n directions of the state adds a term of second order, n (1 / r^2 - 1)^2 / N^2,
+which is taken where it is the larger: the first vanishes if noise takes a weak pole to the circle.
+
+A mode is a complex pole that is clear and rings.
 """
 
 import math
@@ -119,7 +122,9 @@ def _poles(system: Realization, states: int, nobs: int) -> tuple[_Found, FloatAr
     poles, right = poles[upper].astype(np.complex128), right[:, upper]
     clarity = 1 / np.linalg.norm(left / system.correlations[:states], axis=1)
     # A mode narrower than the window resolves is known no better than one that is just resolved.
-    error = np.sqrt(np.maximum(1 - abs(poles) ** 2, 2 / nobs) / (2 * nobs)) / (clarity * abs(poles))
+    variance = np.maximum(1 - abs(poles) ** 2, 2 / nobs) / (nobs * clarity**2)
+    variance = np.maximum(variance, len(system.correlations) * ((clarity**-2 - 1) / nobs) ** 2)
+    error = np.sqrt(variance / 2) / abs(poles)
 
     shapes = (system.output[:, :states] @ right).T.astype(np.complex128)
     largest = np.arange(len(poles)), abs(shapes).argmax(1)
