@@ -27,9 +27,7 @@ from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
 from sigstab._estimation.options import Options
-from sigstab._estimation.pickling import _checksum as _checksum
 from sigstab._estimation.pickling import as_bytes, from_bytes, samples, sealed
-from sigstab._estimation.pickling import stored_version as stored_version
 from sigstab._model.estimate import Estimate
 from sigstab._model.storage import ADDED_IN, add_later_fields, check_estimate
 

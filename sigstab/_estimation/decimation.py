@@ -30,8 +30,8 @@ from sigstab._checks import (
     as_signal,
     require_samples,
 )
-from sigstab._estimation.checkpoint import _checksum, stored_version
 from sigstab._estimation.decimation_core import DecimationCore
+from sigstab._estimation.pickling import checksum, stored_version
 from sigstab._foreign import warn_if_uneven
 from sigstab._limits import MAX_CHANNELS
 
@@ -170,7 +170,7 @@ class Decimator:
             "samples_seen": seen,
             "samples": history.astype(_STORED, copy=False).tobytes(),
         }
-        state["checksum"] = _checksum(state)
+        state["checksum"] = checksum(state)
         added = {name: vars(self)[name] for name in vars(self).keys() - {"_factor", "_channels", "_core"}}
         return {**state, "attributes": added} if added else state
 
@@ -180,7 +180,7 @@ class Decimator:
             if version not in (1, 2):
                 raise ValueError("it has no known format version")
             covered = {key: state[key] for key in state.keys() - {"checksum", "attributes"}}
-            if state["checksum"] != _checksum(covered):
+            if state["checksum"] != checksum(covered):
                 raise ValueError("its checksum does not match")
             vars(self).update(state.get("attributes", {}))
             denominator = 1 if version == 1 else as_integer(state["denominator"], "q", 1, _MAX_DENOMINATOR)

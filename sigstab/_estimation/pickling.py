@@ -36,7 +36,7 @@ class PickledStream:
 
 
 def sealed(**state: Any) -> dict[str, Any]:
-    return {**state, "checksum": _checksum(state)}
+    return {**state, "checksum": checksum(state)}
 
 
 @contextmanager
@@ -46,7 +46,7 @@ def unsealing(state: Any, newest: int) -> Iterator[None]:
     try:
         if type(version) is not int or version < 1:
             raise ValueError("it has no known format version")
-        if state["checksum"] != _checksum({key: state[key] for key in state if key != "checksum"}):
+        if state["checksum"] != checksum({key: state[key] for key in state if key != "checksum"}):
             raise ValueError("its checksum does not match")
         yield
     except (KeyError, OverflowError, TypeError, ValueError) as error:
@@ -72,12 +72,12 @@ def samples(state: dict[str, Any], channels: int, window: int) -> tuple[int, Flo
     return seen, history
 
 
-def _checksum(value: Any, crc: int = 0) -> int:
+def checksum(value: Any, crc: int = 0) -> int:
     import zlib
 
     if isinstance(value, dict):
         for key in sorted(value):
-            crc = _checksum(value[key], _checksum(key, crc))
+            crc = checksum(value[key], checksum(key, crc))
         return crc
     return zlib.crc32(value if isinstance(value, bytes) else repr(value).encode(), crc)
 

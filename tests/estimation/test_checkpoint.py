@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import sigstab
 from reference import signals
 from reference.promises import assert_identical, assert_valid
-from sigstab._estimation import checkpoint
+from sigstab._estimation import pickling
 
 X = np.c_[signals.series("sunspots_yearly"), signals.series("co2_weekly_gaps")[:309]]
 SETTINGS = {
@@ -143,7 +143,7 @@ def test_damage_behind_a_right_checksum_is_refused_or_harmless():
         state = copy.deepcopy(intact)
         damage(state, rng)
         try:
-            stream = load({**state, "checksum": checkpoint._checksum(state)})
+            stream = load({**state, "checksum": pickling.checksum(state)})
         except ValueError:
             refused += 1
         else:

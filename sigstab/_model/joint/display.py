@@ -1,7 +1,6 @@
 """Joint estimates as text for people."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,8 @@ def model_table(model: JointFields, modes: Modes, names: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _shape_table(modes: Any, names: Sequence[str]) -> list[str]:
+def _shape_table(modes: Modes, names: Sequence[str]) -> list[str]:
+    assert modes.shapes is not None
     shapes = modes.shapes[~np.isnan(modes.frequency)]
     width = max(8, *(len(name) + 1 for name in names))
     lines = ["Shapes, as amplitude (phase in degrees):"] if len(shapes) else []

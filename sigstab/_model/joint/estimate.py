@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from sigstab._checks import FloatArray, as_choice, as_integer
 from sigstab._model import archive
+from sigstab._model.analysis.following import follow
 from sigstab._model.analysis.frequencies import as_band, cycles_per_sample, frequency_grid
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import ComplexArray
 from sigstab._model.joint import display, storage
 from sigstab._model.joint.connectivity import Measure, coherence, deviations, dtf, evaluate, pdc, spectrum
 from sigstab._model.joint.fields import MAX_COEFFICIENTS, JointFields
-from sigstab._model.joint.following import Follower, as_near
 from sigstab._model.joint.granger import granger_by_frequency, granger_in_time
-from sigstab._model.joint.modes import Wanted, find_modes, rearranged
+from sigstab._model.joint.modes import Wanted, find_modes, without_strays
 
 MEASURES = {"coherence": coherence, "pdc": pdc, "dtf": dtf, "granger": granger_by_frequency}
 
@@ -83,13 +83,13 @@ class VAREstimate(JointFields):
     def follow_modes(self, near: ArrayLike | Modes) -> Modes:
         """Follow modes through a track, by their frequencies and shapes. They may cross.
 
-        The choice in each window draws on that window and earlier ones alone.
+        The choice in each window draws on the whole track, as in `Estimate.follow_modes`.
 
         Parameters
         ----------
         near : array_like or Modes
-            A rough frequency for each mode, within 10%; or the `modes` of one model, whose shapes then
-            count from the first window on.
+            For each mode, a frequency that it comes within 20% of at some time; or the `modes` of one
+            model, whose shapes then count too.
 
         Returns
         -------
@@ -98,24 +98,29 @@ class VAREstimate(JointFields):
         """
         if len(self.shape) > 1:
             raise ValueError(f"follow_modes needs a track of shape (windows,), got {self.shape}")
-        if not self.shape:
-            return rearranged(self[None].follow_modes(near), lambda field: field[0])
-        return self._follower(near).follow(self.modes(), self._spread())
+        frequencies, shapes = self._as_near(near)
+        spreads = np.linalg.norm(self._root, axis=-1).reshape(-1, self.channels)
+        followed = follow(
+            self.modes(),
+            frequencies,
+            fs=self._fs,
+            end=self._end,
+            window=self._window,
+            poles=0,
+            spread=np.median(spreads, axis=0) if len(spreads) else None,
+            near_shapes=shapes,
+        )
+        return without_strays(followed, np.asarray(frequencies, np.float64))
 
-    def _follower(self, near: ArrayLike | Modes) -> Follower:
+    def _as_near(self, near: ArrayLike | Modes) -> tuple[ArrayLike, ComplexArray | None]:
         if not isinstance(near, Modes):
-            return Follower(as_near(near, self._fs), None)
-        shapes = getattr(near, "shapes", None)
-        if shapes is None or shapes.shape[1:] != (self.channels,):
+            return near, None
+        if near.shapes is None or near.shapes.shape[1:] != (self.channels,):
             raise ValueError(
                 f"near must be frequencies, or the Modes of one joint model of {self.channels} channels"
             )
         found = ~np.isnan(near.frequency)
-        return Follower(as_near(near.frequency[found], self._fs), shapes[found])
-
-    def _spread(self) -> FloatArray:
-        """The standard deviation of each channel."""
-        return np.asarray(np.linalg.norm(self._root, axis=-1))
+        return near.frequency[found], near.shapes[found]
 
     def csd(self, freqs: ArrayLike | None = None, *, n: int = 513) -> tuple[FloatArray, ComplexArray]:
         """``(f, density)``: the one-sided cross-spectral density, ``shape + f.shape + (channels, channels)``.

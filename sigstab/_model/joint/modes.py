@@ -6,15 +6,15 @@ and w with w v = 1. With S the correlations, its clarity is r = 1 / (|w S^-1| |v
 
     var(z) = (1 - |z|^2) / (N r^2),
 
-half along each axis. Noise in the n directions of the state adds a term of second order, n (1 / r^2 - 1)^2 / N^2,
-which is taken where it is the larger: the first vanishes if noise takes a weak pole to the circle.
+half along each axis. Noise in the n directions of the state adds a term of second order,
+n (1 / r^2 - 1)^2 / N^2. That is taken where it is the larger, since the first vanishes if noise takes a weak
+pole to the circle.
 
 A mode is a complex pole that is clear and rings.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _KEPT_SHARE = 0.85  # of the edge, above which a state is kept
 _CLEAR = 0.5
 _CLEAR_OF_EDGE = 1.1
 _MOST_DAMPING = 0.3
+_NEAR = 0.23  # of log frequency
 
 
 class Wanted(NamedTuple):
@@ -54,21 +55,20 @@ def find_modes(
     shapes = np.full((*nobs.shape, width, root.shape[-1]), np.nan, np.complex128)
     for i, one in found.items():
         numbers[i][:, : len(one.shapes)], shapes[i][: len(one.shapes)] = one
-    return _from_fields(
-        [*(numbers[..., k, :] * unit for k, unit in enumerate([fs, 1, 1, fs, fs, 1])), shapes]
-    )
-
-
-def rearranged(modes: Any, change: Callable[[Any], Any]) -> Modes:
-    """With the same change made to the leading axes of every field."""
-    fields = (*modes, modes.bandwidth, modes.frequency_stderr, modes.damping_stderr, modes.shapes)
-    return _from_fields([change(field) for field in fields])
-
-
-def _from_fields(fields: list[Any]) -> Modes:
-    modes = assemble(fields[:6])
-    vars(modes)["shapes"] = fields[6]
+    modes = assemble([numbers[..., k, :] * unit for k, unit in enumerate([fs, 1, 1, fs, fs, 1])])
+    modes.shapes = shapes
     return modes
+
+
+def without_strays(followed: Modes, near: FloatArray) -> Modes:
+    """A weak mode may be in no window at all, and its column must not then pass off another as it."""
+    close = abs(np.log(followed.frequency / near)) < _NEAR
+    stray = ~close.reshape(-1, near.size).any(axis=0)
+    assert followed.shapes is not None
+    followed.shapes[..., stray, :] = np.nan
+    for field in (*followed, followed.bandwidth, followed.frequency_stderr, followed.damping_stderr):
+        field[..., stray] = np.nan
+    return followed
 
 
 def _modes_of(reflection: FloatArray, root: FloatArray, nobs: int, misfit: float, wanted: Wanted) -> _Found:
