@@ -13,7 +13,7 @@ from scipy import signal
 from reference.signals import ROOT
 
 EXAMPLES = ROOT / "examples"
-QUICK = {"moses_1994.py": ("moses.png", "--trials", "4")}
+QUICK = {"moses_1994.py": ("moses.png", "--trials", "4"), "forced_oscillation.py": ("--records", "1")}
 
 
 @pytest.fixture
@@ -55,9 +55,19 @@ def test_the_live_loop_resumes_and_raises_its_alarm_after_the_fault(run_script):
     assert all(alarms[time] for time in range(40, 61, 5))
 
 
-@pytest.mark.parametrize("seed", ["1", "2"])
-def test_the_damping_monitor_raises_its_alarm_within_a_window_of_the_crossing(run_script, seed):
-    *changes, _ = run_script("damping_monitor.py", "--seed", seed).splitlines()
+@pytest.mark.parametrize(("seed", "knock"), [("1", "0"), ("2", "8"), ("3", "15"), ("4", "100")])
+def test_the_damping_monitor_raises_its_alarm_after_the_crossing_and_not_the_knock(run_script, seed, knock):
+    *changes, _ = run_script("damping_monitor.py", "--seed", seed, "--knock", knock).splitlines()
     # The true damping passes the limit in the 50th minute.
     assert all(50 < float(line.split()[0]) <= 62 for line in changes)
     assert "ALARM" in changes[-1]
+
+
+def test_a_steady_tone_is_told_from_a_natural_mode_and_a_wandering_one_is_not(run_script):
+    shares = map(
+        int, re.findall(r"(\d+)% of records", run_script("forced_oscillation.py", "--records", "20"))
+    )
+    natural, steady, wandering = shares
+    assert natural <= 10
+    assert steady >= 60
+    assert wandering <= 40

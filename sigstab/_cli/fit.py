@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from sigstab._cli.samples import Samples
 from sigstab._cli.writers import json_object
 from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._limits import MAX_WINDOW
-from sigstab._model.display import status_names
+from sigstab._model.advice import Wording, factor_text
+from sigstab._model.display import doubt_names, status_names
 from sigstab._readers import open_recording
 from sigstab._readers.recording import Recording
 from sigstab._system.messages import UserError, listing, printable, say
@@ -81,9 +83,14 @@ def _alias_remark(samples: Samples, model: sigstab.Estimate) -> str:
 
 
 def _advice(arguments: Namespace, samples: Samples, model: sigstab.Estimate) -> str:
-    """The library's factor is on top of any decimation so far, but the flag takes the total."""
-    instead = "" if arguments.max_frequency is None else " in place of --max-frequency"
-    return model._advice(lambda factor: f"--decimate {min(factor * samples.factor, MAX_FACTOR)}{instead}")
+    def decimate(factor: Fraction) -> str:
+        """The library's factor is on top of any decimation so far, but the flag takes the total."""
+        total = factor * samples.factor
+        total = total.limit_denominator(16) if total < 100 else Fraction(min(round(total), MAX_FACTOR))
+        instead = "" if arguments.max_frequency is None else " in place of --max-frequency"
+        return f"--decimate {factor_text(total)}{instead}"
+
+    return model._advice(Wording("--robust", "--method least-squares", decimate))
 
 
 def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
@@ -99,6 +106,7 @@ def _as_json(recording: Recording, model: sigstab.Estimate) -> str:
             "nobs": model.nobs,
             "status": status_names(model.status),
             "misfit": model.misfit,
+            "doubts": doubt_names(model.doubts),
         }
     )
 

@@ -5,7 +5,17 @@ from typing import Any
 
 from sigstab._readers.recording import ReadOptions
 
-_ESTIMATOR_FLAGS = ("method", "nz", "passes", "radius", "stabilizer", "demean", "taper", "nan_policy")
+_ESTIMATOR_FLAGS = (
+    "method",
+    "nz",
+    "passes",
+    "radius",
+    "stabilizer",
+    "demean",
+    "taper",
+    "nan_policy",
+    "robust",
+)
 
 
 def read_options(
@@ -31,4 +41,6 @@ def read_options(
 
 def estimator_options(arguments: Namespace, fs: float) -> dict[str, Any]:
     given = {name: value for name, value in vars(arguments).items() if name in _ESTIMATOR_FLAGS}
+    if given.get("robust") and (arguments.decimate > 1 or arguments.max_frequency):
+        given["nan_policy"] = "omit"  # the recording's gaps are refused earlier; these are its outliers
     return {"fs": fs, **given}

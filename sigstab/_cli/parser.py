@@ -255,3 +255,4 @@ def _add_estimator_flags(command: argparse.ArgumentParser) -> None:
     add("--demean", action=argparse.BooleanOptionalAction, help="remove each window's mean (default: yes)")
     add("--taper", type=values.taper, metavar="NAME", help="such as hann or tukey,0.25 (default: none)")
     add("--nan-policy", choices=("omit", "raise"), help="fit around gaps (the default), or stop at one")
+    add("--robust", action="store_true", help="leave out spikes and held samples, and level the loudness")

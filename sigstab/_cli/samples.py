@@ -11,6 +11,7 @@ import numpy as np
 
 from sigstab import Decimator, Estimate
 from sigstab._checks import FloatArray
+from sigstab._cli.despiking import Despiker
 from sigstab._estimation.decimation import MAX_FACTOR, REACH
 from sigstab._model.arrays import read_only
 from sigstab._readers.recording import Recording
@@ -33,9 +34,14 @@ class Samples:
         self._decimator = (
             Decimator(self.factor, channels=len(recording.channels)) if self.factor > 1 else None
         )
-        self.blocks = self._prepare()
+        despikes = self.factor > 1 and getattr(arguments, "robust", False)
+        self._despiker = Despiker(len(recording.channels)) if despikes else None
+        blocks = self._despiker.blocks(self._checked()) if self._despiker else self._checked()
+        self.blocks: Iterator[FloatArray] = (
+            map(self._decimator.process, blocks) if self._decimator else blocks
+        )
 
-    def _prepare(self) -> Iterator[FloatArray]:
+    def _checked(self) -> Iterator[FloatArray]:
         for block in self.recording.blocks:
             # The library would give the gap's place in the block; a user needs its place in the file.
             if self._refuses_gaps and not np.isfinite(block).all():
@@ -45,7 +51,7 @@ class Samples:
                     "is missing; --nan-policy omit fits around gaps"
                 )
             self.taken += len(block)
-            yield self._decimator.process(block) if self._decimator else block
+            yield block
 
     def peek(self, length: int) -> FloatArray:
         """The next samples, or fewer at the end, which stay to be read."""
@@ -67,6 +73,8 @@ class Samples:
 
     def describe(self) -> str:
         text = self.recording.describe(self.taken)
+        if self._despiker and self._despiker.dropped:
+            text += f", less {count(self._despiker.dropped, 'outlier')}"
         if self.factor > 1:
             text += f", decimated by {self.factor}"
             if self.recording.fs:

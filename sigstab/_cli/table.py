@@ -40,4 +40,5 @@ def tabulate(
         }
     if modes:
         table["misfit"] = track.misfit
+    table["doubts"] = track.doubts
     return table

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from sigstab import Estimate, SlidingARMA, simd_path
+from sigstab import Doubt, Estimate, SlidingARMA, simd_path
 from sigstab._cli import values
 from sigstab._cli.choices import USUAL_WINDOW, track_settings
 from sigstab._cli.options import estimator_options, read_options
@@ -17,13 +17,14 @@ from sigstab._cli.progress import progress_bar
 from sigstab._cli.samples import Samples
 from sigstab._cli.table import tabulate
 from sigstab._cli.writers import NpzWriter, choose_writer
-from sigstab._model.display import HIGH_MISFIT
+from sigstab._limits import HIGH_MISFIT
+from sigstab._model.advice import IN_ORDER
 from sigstab._readers import open_recording
 from sigstab._readers.recording import ReadOptions
 from sigstab._system.messages import UserError, count, say
 
 _ROWS_AT_ONCE = 1024
-_NOTABLE_SHARE = 0.05  # of windows with a high misfit; chance gives a few even at the true order
+_NOTABLE_SHARE = 0.05  # of windows with a doubt; chance gives a few even if the model is right
 
 
 def run(arguments: Namespace) -> None:
@@ -55,11 +56,11 @@ def run(arguments: Namespace) -> None:
         if note and not arguments.quiet:
             say(note)
 
-        misfits = 0
+        doubted = dict.fromkeys(IN_ORDER, 0)
 
         def take(track: Estimate) -> None:
-            nonlocal misfits
-            misfits += int(np.count_nonzero(track.misfit > HIGH_MISFIT))
+            for doubt in doubted:
+                doubted[doubt] += int(np.count_nonzero(track.doubts & doubt.value))
             if picture:
                 picture.add(track)
             if writer:
@@ -82,13 +83,20 @@ def run(arguments: Namespace) -> None:
             f"{simd_path()} path"
             + (f"; wrote {written}" if written else "")
             + ("" if rows_wanted else "; -o writes the rows too")
-            + _misfit_remark(misfits / (windows * len(recording.channels)))
+            + _doubts_remark(doubted, windows * len(recording.channels), "robust" in arguments)
         )
 
 
-def _misfit_remark(share: float) -> str:
-    """No warning, since a signal with harmonics, such as speech, has a high misfit at any order."""
-    return f"; misfit above {HIGH_MISFIT:g} in {share:.0%} of windows" if share >= _NOTABLE_SHARE else ""
+def _doubts_remark(doubted: dict[Doubt, int], windows: int, is_robust: bool) -> str:
+    """No warning, since a signal of pulses and harmonics, such as speech, is doubted at any order."""
+    remarks = [
+        f"{f'misfit above {HIGH_MISFIT}' if doubt is Doubt.MISFIT else doubt.name} "
+        f"in {number / windows:.0%} of windows"
+        + (" (see --robust)" if doubt is Doubt.IMPULSIVE and not is_robust else "")
+        for doubt, number in doubted.items()
+        if number >= _NOTABLE_SHARE * windows
+    ]
+    return f"; doubts: {', '.join(remarks)}" if remarks else ""
 
 
 def _read_options(arguments: Namespace) -> ReadOptions:

@@ -18,11 +18,12 @@ from numpy.typing import NDArray
 from sigstab import Estimate, concatenate
 from sigstab._cli.numerals import spell_rows
 from sigstab._cli.table import Table
-from sigstab._model.display import status_names
+from sigstab._model.display import doubt_names, status_names
 from sigstab._system.atomic import named_descriptor
 from sigstab._system.messages import UserError, quoted
 
-_WORDS, _LISTS = ("channel", "status"), ("ar", "ma")
+_FLAGS: dict[str, Callable[[Any], str]] = {"status": status_names, "doubts": doubt_names}
+_WORDS, _LISTS = ("channel", *_FLAGS), ("ar", "ma")
 _EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".npz": "npz"}
 # What a spreadsheet would run as a formula, or rewrite as a number or a date
 _NOT_TEXT = re.compile(r"[=+\-@\uff1d\uff0b\uff0d\uff20]|(?!(?:0|[1-9]\d{0,8})$)\d[\d.,/:eE +\-%]*$")
@@ -63,7 +64,7 @@ class CsvWriter(Writer):
         """For each run of neighbouring columns of one kind, its text in every row."""
         for kind, names in groupby(table, lambda name: name if name in _WORDS else table[name].dtype.kind):
             if kind in _WORDS:
-                yield _spell_words(kind, table[kind], spreadsheet_text if kind == "channel" else status_names)
+                yield _spell_words(kind, table[kind], _FLAGS.get(kind, spreadsheet_text))
             else:
                 yield spell_rows(np.hstack([_as_rows(table[name])[:, name in _LISTS :] for name in names]))
 
@@ -76,8 +77,8 @@ def _spell_words(name: str, values: NDArray[Any], spell: Callable[[Any], str]) -
     if name == "channel":  # the same in every window
         return [spell(channel).encode() for channel in values[0].tolist()] * len(values)
     flags = values.ravel().tolist()
-    spellings = {status: spell(status).encode() for status in set(flags)}
-    return [spellings[status] for status in flags]
+    spellings = {each: spell(each).encode() for each in set(flags)}
+    return [spellings[each] for each in flags]
 
 
 def spreadsheet_text(name: str) -> str:
@@ -96,8 +97,8 @@ class JsonLinesWriter(Writer):
         self._send([template % row for row in zip(*columns, strict=True)])
 
     def _cells(self, name: str, values: NDArray[Any]) -> list[bytes]:
-        if name == "status":
-            return _spell_words(name, values, lambda status: json.dumps(status_names(status)))
+        if name in _FLAGS:
+            return _spell_words(name, values, lambda flags: json.dumps(_FLAGS[name](flags)))
         if name == "channel":
             return _spell_words(name, values, json.dumps)
         return spell_rows(_as_rows(values), as_json=True)

@@ -1,20 +1,22 @@
 """Models as text for people."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sigstab._checks import FloatArray
+from sigstab._limits import HIGH_MISFIT
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import IntArray
+from sigstab._model.doubt import Doubt
 from sigstab._model.fields import Fields
 from sigstab._model.status import Status
-
-HIGH_MISFIT = 3.0
 
 
 def status_names(flags: int) -> str:
     return "|".join(str(flag.name) for flag in Status(flags)) or "OK"
+
+
+def doubt_names(flags: int) -> str:
+    return "|".join(str(flag.name) for flag in Doubt(flags)) or "NONE"
 
 
 def describe(model: Fields) -> str:
@@ -94,37 +96,3 @@ def range_lines(
 def _range(values: FloatArray, style: str) -> str:
     least, median, most = np.quantile(values, [0, 0.5, 1])
     return f"{least:{style}} to {most:{style}}, median {median:{style}}"
-
-
-def misfit_advice(
-    misfit: FloatArray, fs: float, density: Callable[[FloatArray], FloatArray], decimate: Callable[[int], str]
-) -> str:
-    """What a high misfit means and what to try.
-
-    `density` gives the spectra of the models that have one, and `decimate` the words for a factor.
-    """
-    count = np.count_nonzero(misfit > HIGH_MISFIT)
-    if not count:
-        return ""
-    if misfit.ndim:
-        finding = f"In {count} of {misfit.size} windows the model leaves structure unexplained"
-    else:
-        finding = "The model leaves structure unexplained"
-    advice = f"{finding} (misfit above {HIGH_MISFIT:g}), so its modes and errors may be wrong.\n"
-    f = np.geomspace(fs * 1e-5, fs / 2, 1000)
-    edge = _band_edge(f, density(f).reshape(-1, len(f)))
-    # The edge then lies at 0.4 of the new Nyquist frequency, or below.
-    factor = int(min(fs / (5 * edge), 100))
-    if factor < 2:
-        return advice + "Try a higher order."
-    return advice + f"Try a higher order, or {decimate(factor)}: the band above {edge:.2g} is mostly empty."
-
-
-def _band_edge(f: FloatArray, spectra: FloatArray) -> float:
-    """The frequency above which each spectrum is near its floor, or holds a thousandth of the power."""
-    with np.errstate(all="ignore"):
-        power = np.where(spectra > 4 * spectra.min(axis=1, keepdims=True), spectra * f, 0)
-        above = np.cumsum(power[:, ::-1], axis=1)[:, ::-1]
-        # Each entry is True until a spectrum's edge; a flat spectrum has none.
-        occupied = above >= 1e-3 * above[:, :1]
-    return float(f[occupied.any(axis=0)].max(initial=0) or f[-1])

@@ -1,7 +1,7 @@
 """Models fitted to data, with the record of how each came about."""
 
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from sigstab._checks import FloatArray
 from sigstab._model import archive, display, storage
+from sigstab._model.advice import Wording, advice
 from sigstab._model.analysis import uncertainty
 from sigstab._model.analysis.frequencies import frequency_grid
 from sigstab._model.analysis.modes import Modes, follow
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
+from sigstab._model.doubt import Doubt
 from sigstab._model.fitted import Fitted
 from sigstab._model.joint import storage as joint_storage
 from sigstab._model.joint.estimate import VAREstimate
@@ -121,7 +123,7 @@ class Estimate(Fitted, ARMA):
         """``(f, low, high)``: a confidence interval for `psd` at each frequency, from the Cramér-Rao bound.
 
         It holds even where poles and zeros cancel, and allows for the depth of a notch being unknown
-        where a zero is within ``8 / nobs`` of the unit circle. It does not hold if `misfit` is high.
+        where a zero is within ``8 / nobs`` of the unit circle. It does not hold if there are `doubts`.
         """
         f = frequency_grid(freqs, n, self._fs)
         return f, *uncertainty.density_bounds(self, np.maximum(self._nobs, 1.0), f, level)
@@ -160,11 +162,15 @@ class Estimate(Fitted, ARMA):
         if self.shape:
             return f"<Estimate {display.describe(self)}, window={self._window}>"
         status = display.status_names(self.status)
-        return f"<Estimate {display.describe(self)}, nobs={self.nobs}, status={status}>"
+        doubts = f", doubts={display.doubt_names(self.doubts)}" if self.doubts else ""
+        return f"<Estimate {display.describe(self)}, nobs={self.nobs}, status={status}{doubts}>"
 
     def summary(self) -> str:
-        """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags."""
-        return "\n".join(filter(None, [self._tables(), self._advice("decimate by {}".format)]))
+        """A table to print: coefficients, errors and modes, or for many estimates their ranges and flags.
+
+        It ends with the remedy for each of the `doubts`, in the order in which to try them.
+        """
+        return "\n".join(filter(None, [self._tables(), self._advice(Wording())]))
 
     def _tables(self) -> str:
         if self.shape:
@@ -174,12 +180,12 @@ class Estimate(Fitted, ARMA):
             tables = [table, display.mode_table(self.modes())]
         return "\n".join(filter(None, tables))
 
-    def _advice(self, decimate: Callable[[int], str]) -> str:
-        return display.misfit_advice(self._misfit, self._fs, self._misfit_density, decimate)
+    def _advice(self, words: Wording) -> str:
+        return advice(self._doubts, self._status, self.order[1] > 0, self._fs, self._misfit_density, words)
 
     def _misfit_density(self, f: FloatArray) -> FloatArray:
         """The spectra of up to 100 of the models whose misfit is high, evenly spread."""
-        rows = np.flatnonzero(self._misfit > display.HIGH_MISFIT)
+        rows = np.flatnonzero(self._doubts & Doubt.MISFIT)
         rows = rows[:: -(-len(rows) // 100)]
         return ARMA(as_rows(self._ar)[rows], as_rows(self._ma)[rows], fs=self._fs).psd(f)[1]
 

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from sigstab._checks import as_choice, as_flag, as_integer, as_positive
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.analysis.uncertainty import standard_deviations
-from sigstab._model.display import HIGH_MISFIT
 from sigstab._model.estimate import Estimate
 from sigstab._plot.axes import (
     as_band,
@@ -16,7 +15,7 @@ from sigstab._plot.axes import (
     prepare,
     time_label,
 )
-from sigstab._plot.timeline import color_limits, one_channel, smallest_hop
+from sigstab._plot.timeline import color_limits, mark_doubts, one_channel, smallest_hop
 
 _MAX_WINDOWS = 1 << 20
 
@@ -39,7 +38,7 @@ def mode_tracks(
 
     Modes are dots rather than lines, since they appear, vanish and cross from one window to the next.
     With `near`, those that `sigstab.Estimate.follow_modes` picks are joined and get error bands, and the
-    others are grey.
+    others are grey. A red strip along the top marks the windows that have `doubts`.
 
     Parameters
     ----------
@@ -64,8 +63,8 @@ def mode_tracks(
     near : array_like, optional
         A rough frequency for each mode to follow.
     level : float or None
-        The confidence level of the followed modes' bands, or None for no bands. Windows with a `misfit`
-        above 3 get none, and the legend says so.
+        The confidence level of the followed modes' bands, or None for no bands. Windows with `doubts`
+        get none, and the legend says so.
 
     Returns
     -------
@@ -91,7 +90,7 @@ def mode_tracks(
     span = track[0].time - margin, track[-1].time + margin
     if level is not None:
         standard_deviations(level)
-    track = track[:: -(-len(track) // as_integer(max_windows, "max_windows", 1, _MAX_WINDOWS))]
+    whole, track = track, track[:: -(-len(track) // as_integer(max_windows, "max_windows", 1, _MAX_WINDOWS))]
 
     modes = track.modes() if near is None else track.follow_modes(near)
     shown = (low <= modes.frequency) & (modes.frequency <= high)
@@ -119,6 +118,7 @@ def mode_tracks(
         _draw_followed(ax, track, modes)
         if level is not None:
             _draw_bands(ax, track, modes, level)
+    mark_doubts(ax, whole)
     ax.set(xlim=span, ylim=(low, high))
     if colorbar:
         ax.figure.colorbar(dots, ax=ax, label=label)
@@ -133,10 +133,10 @@ def _draw_followed(ax: Axes, track: Estimate, followed: Modes) -> None:
 
 
 def _draw_bands(ax: Axes, track: Estimate, followed: Modes, level: float) -> None:
-    doubtful = track.misfit > HIGH_MISFIT
+    doubtful = track.doubts != 0
     label = f"{100 * level:g}% bounds"
     if doubtful.any():
-        label += f"; none in {doubtful.sum()} of {len(track)} windows, where the misfit is high"
+        label += f"; none in {doubtful.sum()} of {len(track)} windows, which are doubted"
     reach = np.where(doubtful[:, None], np.nan, standard_deviations(level) * followed.frequency_stderr)
     for frequency, error in zip(followed.frequency.T, reach.T, strict=True):
         band = ax.fill_between(

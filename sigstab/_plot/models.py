@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sigstab._checks import LARGEST_SAMPLE, FloatArray, as_integer
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import ComplexArray
-from sigstab._model.display import HIGH_MISFIT
+from sigstab._model.doubt import Doubt
 from sigstab._model.estimate import Estimate
 from sigstab._plot.axes import (
     MAX_PIXELS,
@@ -57,8 +57,8 @@ def spectrum(
     band : (float, float), optional
         The frequencies to show; by default 0 to ``fs / 2``.
     level : float or None
-        The confidence level of the bounds, or None for no bounds. They assume that the model leaves no
-        structure, so with a `misfit` above 3 they are left out, and the legend says why.
+        The confidence level of the bounds, or None for no bounds. They are left out if the estimate
+        has `doubts`, and the legend says which.
     n : int
         The number of evenly spaced frequencies. Those of the poles and zeros are added, so that a
         narrow peak has its full height.
@@ -86,8 +86,8 @@ def spectrum(
     if isinstance(model, Estimate) and level is not None:
         bounds = model.psd_bounds(f, level=level)[1:]
         bounds_label = f"{100 * level:g}% bounds"
-        if model.misfit > HIGH_MISFIT:
-            bounds, bounds_label = None, f"No bounds: misfit {model.misfit:.1f}, structure is left"
+        if model.doubts:
+            bounds, bounds_label = None, f"No bounds: {_reasons(model)}"
     data = None if x is None else _welch_of(x, model, segment)
 
     ax = prepare(ax, title, frequency_label(model.fs), density_label(model.fs))
@@ -107,6 +107,13 @@ def spectrum(
     ax.grid(alpha=0.3)
     ax.legend(loc="best")
     return ax
+
+
+def _reasons(estimate: Estimate) -> str:
+    return ", ".join(
+        f"misfit {estimate.misfit:.1f}" if doubt is Doubt.MISFIT else str(doubt.name)
+        for doubt in estimate.doubts
+    )
 
 
 def poles_zeros(model: ARMA, *, ax: Axes | None = None, title: str | None = None) -> Axes:

@@ -3,10 +3,42 @@
 import reprlib
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from sigstab._checks import FloatArray
 from sigstab._model.arrays import batches
 from sigstab._model.estimate import Estimate
+
+_STRIP_PARTS = 1000
+_NOTABLE_SHARE = 0.1  # of the windows in one part of the strip; chance gives a few
+
+
+def mark_doubts(ax: Axes, track: Estimate) -> None:
+    """A red strip along the top at the times whose windows are doubted, and a legend that counts them."""
+    hop, first = smallest_hop(track), int(track.end[0])
+    width = hop * -(-(int(track.end[-1]) - first + hop) // (hop * _STRIP_PARTS))
+    windows, doubted = np.zeros((2, _STRIP_PARTS + 1))
+    for batch in batches(len(track), 8):
+        part = (track.end[batch] - first + hop // 2) // width
+        windows += np.bincount(part, minlength=len(windows))
+        doubted += np.bincount(part, track.doubts[batch] != 0, len(windows))
+    if not doubted.any():
+        return
+    edges = np.flatnonzero(np.diff(np.r_[0, doubted > _NOTABLE_SHARE * windows, 0])).reshape(-1, 2)
+    times = track[0].time + (edges * width - hop / 2) / track.fs
+    breaks = np.c_[times, np.full(len(times), np.nan)].ravel()
+    ax.plot(
+        breaks,
+        np.ones(len(breaks)),
+        transform=ax.get_xaxis_transform(),
+        color="red",
+        linewidth=8,
+        solid_capstyle="butt",
+        scalex=False,
+        scaley=False,
+        label=f"Doubts in {doubted.sum():.0f} of {len(track)} windows",
+    )
+    ax.legend(loc="upper right", fontsize="small")
 
 
 def color_limits(levels: FloatArray, dynamic_range: float) -> tuple[float, float]:

@@ -19,7 +19,7 @@ from sigstab._plot.axes import (
     prepare,
     time_label,
 )
-from sigstab._plot.timeline import color_limits, one_channel, smallest_hop
+from sigstab._plot.timeline import color_limits, mark_doubts, one_channel, smallest_hop
 
 
 def spectrogram(
@@ -37,7 +37,8 @@ def spectrogram(
 ) -> Axes:
     """Draw the spectral density of each window of a track against time.
 
-    A track of a constant signal, or of no samples, has no spectrum, and is labelled as such.
+    A track of a constant signal, or of no samples, has no spectrum, and is labelled as such. A red
+    strip along the top marks the windows that have `doubts`.
 
     Parameters
     ----------
@@ -108,6 +109,7 @@ def spectrogram(
         image = ax.imshow(
             levels, origin="lower", aspect="auto", extent=extent, interpolation_stage="data", **colors
         )
+    mark_doubts(ax, track)
     if colorbar:
         ax.figure.colorbar(image, ax=ax, label=density_label(track.fs))
     return ax

@@ -177,8 +177,8 @@ def test_mode_appends_the_strongest_in_each_band_with_its_errors(stored):
     path = stored(resonance(10, 0.04, 100, 60_000) + 0.5 * resonance(30, 0.02, 100, 60_000, seed=1))
     words = ("track", path, "--fs", 100, "--order", "4,2", "--window", 1500, "--hop", 1500, "--band", "1:2")
     before, rows = table(succeed(*words)), table(succeed(*words, "--mode", "5:15", "25:35", "45:50"))
-    assert rows.iloc[:, : before.shape[1]].equals(before)
-    assert (rows.shape[1] - before.shape[1], rows.columns[-1]) == (16, "misfit")
+    assert rows.iloc[:, : before.shape[1] - 1].equals(before.drop(columns="doubts"))
+    assert (rows.shape[1] - before.shape[1], *rows.columns[-2:]) == (16, "misfit", "doubts")
     for band, truths in (("5_15", (10, 0.04)), ("25_35", (30, 0.02))):
         for field, truth in zip(("frequency", "damping"), truths, strict=True):
             scores = (rows[f"mode_{band}_{field}"] - truth) / rows[f"mode_{band}_{field}_stderr"]

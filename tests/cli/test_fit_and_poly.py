@@ -23,7 +23,9 @@ SUNSPOTS = DATA / "sunspots_yearly.csv"
 def test_fit_picks_the_data_column(name, channel, nobs, status):
     outcome = run("fit", DATA / f"{name}.csv", "--order", 2, "--json")
     report, expected = json.loads(outcome.out), sigstab.fit(series(name), 2)
-    assert (report["channel"], report["nobs"], report["status"], outcome.err) == (channel, nobs, status, "")
+    assert (report["channel"], report["nobs"], report["status"]) == (channel, nobs, status)
+    assert "MISFIT" in report["doubts"]
+    assert "misfit above 3" in outcome.err
     for field in ("ar", "ma", "sigma2", "mean"):
         assert report[field] == np.asarray(getattr(expected, field)).tolist()
     assert succeed("fit", DATA / f"{name}.csv").startswith(f"'{channel}' in ")

@@ -84,7 +84,7 @@ def test_silence_has_no_mode(tmp_path, order):
     words = ("track", tmp_path / "x.npy", "--order", order, "--window", 50)
     row = json.loads(succeed(*words, "--output-format", "jsonl", "--plot", tmp_path / "x.png"))
     assert (row["status"], row["mode_frequency"]) == ("DEGENERATE", None)
-    assert succeed(*words).endswith(",DEGENERATE,,,\n")
+    assert succeed(*words).endswith(",DEGENERATE,,,,NONE\n")
 
 
 @pytest.mark.parametrize(

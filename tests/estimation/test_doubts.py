@@ -43,7 +43,7 @@ def test_clean_windows_are_seldom_doubted(process, order, taper, lost):
 def test_the_sliding_measures_are_those_of_numpy(simd, window, hop, lost):
     """The loudness wanders, so that windows fall on both sides of each threshold."""
     rng = np.random.default_rng(window)
-    t = np.arange(40 * window)
+    t = np.arange(window + 599 * min(hop, 40))
     x = 1e6 + rng.standard_normal(len(t)) * np.exp(1.3 * np.sin(t * 2.3 / window) ** 3)
     x[rng.random(len(t)) < lost] = np.nan
     doubts = sigstab.sliding_fit(x, 1, window, hop, method="burg").doubts
@@ -154,3 +154,15 @@ def test_runs_between_long_gaps_leave_the_misfit_standard(run):
 def test_runs_of_two_cycles_are_short_unless_the_gaps_can_be_filled():
     assert share(in_runs(25, 200), Doubt.SHORT) == 1
     assert share(in_runs(25, 5), Doubt.SHORT) == 0
+
+
+@pytest.mark.parametrize(
+    ("frequency", "damping", "n"), [(0.04, 0.02, 500), (0.06, 0.05, 200), (0.12, 0.002, 900)]
+)
+@pytest.mark.parametrize("noise", [0.001, 0.05])
+def test_the_recipe_for_a_ring_down(frequency, damping, n, noise):
+    x = records(lambda rng: dirt.ring_down(rng, frequency, damping, n, noise), 9)
+    assert share(sigstab.fit(x, (4, 4)), Doubt.UNSTEADY) == 1
+    modes = sigstab.ARMA(sigstab.fit(x, min(n // 6, 100), method="least-squares").raw_ar).modes()
+    found = modes.damping[np.arange(9), np.nanargmin(abs(modes.frequency - frequency), axis=1)]
+    assert np.median(abs(found / damping - 1)) < 0.05

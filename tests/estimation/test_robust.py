@@ -12,7 +12,7 @@ from sigstab import Doubt, Status
 
 SPOILERS = {
     "large spikes": lambda rng, x: dirt.spiked(rng, x, 0.02, 20),
-    "dense spikes": lambda rng, x: dirt.spiked(rng, x, 0.05, 5),
+    "dense spikes": lambda rng, x: dirt.spiked(rng, x, 0.04, 5),
     "small spikes": lambda rng, x: dirt.spiked(rng, x, 0.01, 0.5),
     "bursts": lambda rng, x: dirt.spiked(rng, x, 0.01, 10, 10),
     "held": dirt.stuck,

@@ -2,8 +2,11 @@ import re
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import sigstab
+from reference import dirt
+from reference.modal import BUILDING
 
 
 def resonances(frequencies, radius):
@@ -39,3 +42,45 @@ def test_an_unknown_misfit_is_left_out(x):
     estimate = sigstab.fit(x, (2, 1), method="three-step")
     assert np.isnan(estimate.misfit)
     assert "misfit" not in estimate.summary() + estimate[None].summary()
+
+
+def test_an_ar_model_over_a_floor_is_told_to_take_zeros():
+    x = BUILDING.simulate(200, np.random.default_rng(0))
+    assert sigstab.fit(x, 10).summary().endswith("Try a higher order, with zeros.")
+
+
+def test_spikes_come_first_and_a_higher_order_is_not_advised():
+    rng = np.random.default_rng(0)
+    x = dirt.spiked(rng, dirt.sharp_modes(rng), 0.01, 1)
+    assert re.search(
+        r"IMPULSIVE.*\nTry robust=True.*\n.*misfit above 3.*\n.*mend that first", sigstab.fit(x, 4).summary()
+    )
+    assert "doubts=MISFIT|IMPULSIVE" in repr(sigstab.fit(x, 4))
+    assert "may be wrong" not in sigstab.fit(x, 4, robust=True).summary()
+
+
+def test_a_decay_and_a_short_window_get_their_remedies():
+    x = dirt.ring_down(np.random.default_rng(0), 0.04, 0.02, 500, 0.01)
+    assert re.search(r'UNSTEADY.*\n.*method="least-squares"', sigstab.fit(x, 2).summary())
+    assert re.search(r"In 2 of 2 .*SHORT.*\nTry a longer", sigstab.sliding_fit(x, 16, 60, 400).summary())
+
+
+FILTERS = {
+    "Chebyshev": lambda edge: signal.cheby1(8, 0.05, edge, output="sos"),
+    "elliptic": lambda edge: signal.ellip(8, 0.05, 70, edge, output="sos"),
+}
+
+
+@pytest.mark.parametrize("design", FILTERS.values(), ids=FILTERS)
+@pytest.mark.parametrize(("fs", "edge"), [(25, 0.85), (25, 0.7), (50, 0.35)])
+@pytest.mark.parametrize("order", [(10, 10), 30])
+def test_a_low_passed_signal_gets_a_factor_that_mends_it(design, fs, edge, order):
+    building = BUILDING._replace(fs=fs)
+    x = signal.sosfilt(design(edge), building.simulate(200, np.random.default_rng(0)))
+    summary = sigstab.fit(x, order, fs=fs).summary()
+    assert "higher order" not in summary
+    factor = float(re.search(r"low-passed.*decimate by ([\d.]+)\.$", summary)[1])
+    assert 0.72 < 1 / factor / edge < 0.95
+    assert np.isfinite(
+        building.found(sigstab.fit(sigstab.decimate(x, factor), (10, 10), fs=fs / factor))
+    ).all()

@@ -100,7 +100,7 @@ def test_a_degenerate_fit_says_that_it_has_no_power(ax, x):
 @pytest.mark.parametrize("samples", [3, 4, 5, 63, 300])
 def test_a_short_single_column_is_drawn(ax, samples):
     x = record(samples)[:, None]
-    plot.spectrum(sigstab.fit(x, 1), x, ax=ax)
+    plot.spectrum(sigstab.fit(x, 1), x, ax=ax, level=None)
     assert len(ax.lines) == (1 if samples == 3 else 2)
     assert all(np.isfinite(line.get_ydata()).all() for line in ax.lines)
 
@@ -150,3 +150,11 @@ def test_a_model_that_misfits_gets_no_bounds(ax):
     plot.spectrum(model, ax=ax)
     assert not ax.collections
     assert f"No bounds: misfit {model.misfit:.1f}" in ax.get_legend().get_texts()[-1].get_text()
+
+
+def test_a_record_with_a_spike_gets_no_bounds(ax):
+    x = np.random.default_rng(0).standard_normal(1000)
+    x[500] = 20
+    plot.spectrum(sigstab.fit(x, 2), ax=ax)
+    assert not ax.collections
+    assert ax.get_legend().get_texts()[-1].get_text() == "No bounds: IMPULSIVE"

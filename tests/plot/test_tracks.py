@@ -128,3 +128,16 @@ def test_followed_modes_get_no_band_where_the_model_misfits(ax):
     plot.mode_tracks(two_modes((2, 2)), ax=ax, near=[10, 30])
     assert not any(len(path.vertices) for band in ax.collections[2:] for path in band.get_paths())
     assert "none in 4 of 4 windows" in ax.get_legend().get_texts()[0].get_text()
+
+
+@pytest.mark.parametrize("draw", [plot.spectrogram, plot.mode_tracks])
+@pytest.mark.parametrize("hop", [1, 100])
+def test_a_strip_marks_the_doubted_windows(ax, draw, hop):
+    x = sigstab.ARMA([1, 0, 0.9]).simulate(6000, rng=0)
+    draw(sigstab.sliding_fit(x, 2, 1000, 1000, method="burg"), ax=ax)
+    assert not ax.lines
+    x[3000] += 100
+    draw(sigstab.sliding_fit(x, 2, 1000, hop, fs=10, method="burg"), ax=ax)
+    # The centres of the windows that hold the spike
+    assert_allclose(ax.lines[0].get_xdata(), [250, 350, np.nan], atol=max(hop / 10, 1))
+    assert ax.get_legend().get_texts()[0].get_text().startswith(f"Doubts in {1000 // hop} of")

@@ -46,6 +46,6 @@ def refusal(*words):
 def table(text):
     """Numbers go through float(), since some versions of pandas round the last digit."""
     rows = pd.read_csv(io.StringIO(text), dtype=str)
-    for name in rows.columns.difference(["channel", "status"]):
+    for name in rows.columns.difference(["channel", "status", "doubts"]):
         rows[name] = [float(cell) for cell in rows[name]]
     return rows

@@ -16,9 +16,9 @@ cdef inline Py_ssize_t gather_known(double* out, const double* values, Py_ssize_
     return count
 
 
-cdef inline double median_in_place(double* values, Py_ssize_t count) noexcept nogil:
-    """The upper of two middle values; NaN of none. It is Hoare's selection, with no branch on the data."""
-    cdef Py_ssize_t t, below, above, kept, rank = count // 2
+cdef inline double of_rank(double* values, Py_ssize_t count, Py_ssize_t rank) noexcept nogil:
+    """The value of this rank; NaN of none. It is Hoare's method, with no branch on the data."""
+    cdef Py_ssize_t t, below, above, kept
     cdef double a, b, side, pivot = NAN
     cdef int _turn
     for _turn in range(MOST_PIVOTS if count > 0 else 0):
@@ -40,7 +40,9 @@ cdef inline double median_in_place(double* values, Py_ssize_t count) noexcept no
 
 
 cdef inline double median_of(const double* values, Py_ssize_t n, double* work) noexcept nogil:
-    return median_in_place(work, gather_known(work, values, n))
+    """The upper of two middle values."""
+    cdef Py_ssize_t count = gather_known(work, values, n)
+    return of_rank(work, count, count // 2)
 
 
 cdef inline double deviation_from(double median_size) noexcept nogil:
@@ -60,15 +62,20 @@ cdef inline void find_deviations(
     double* deviations, const double* sizes, Py_ssize_t n, double least, double* work
 ) noexcept nogil:
     """One for each block: the whole window's, or the block's own if that is larger."""
-    cdef Py_ssize_t block, start, length, count
-    cdef double usual = max(least, deviation_from(median_of(sizes, n, work)))
+    cdef Py_ssize_t block, t, start, length, count, larger
+    cdef double own, median = median_of(sizes, n, work), usual = max(least, deviation_from(median))
     for block in range(blocks_in(n)):
         start = block_edge(block, n)
         length = block_edge(block + 1, n) - start
-        count = gather_known(work, sizes + start, length)
+        count = larger = 0
+        for t in range(start, start + length):
+            work[larger] = sizes[t]
+            count += sizes[t] == sizes[t]
+            larger += sizes[t] > median
         deviations[block] = usual
-        if 2 * count > length:
-            deviations[block] = max(usual, deviation_from(median_in_place(work, count)))
+        if 2 * count > length and 2 * larger >= count:
+            own = of_rank(work, larger, count // 2 - (count - larger))
+            deviations[block] = max(usual, deviation_from(own))
 
 
 cdef inline void flag_large(

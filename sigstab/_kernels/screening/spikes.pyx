@@ -46,11 +46,12 @@ cdef Py_ssize_t drop_spikes(Cleaner* cleaner) noexcept nogil:
     cdef Py_ssize_t t, dropped = 0
     cdef int turn
     memset(cleaner.flags, 0, cleaner.length)
-    hide_suspects(cleaner)
+    cdef bint any_hidden = hide_suspects(cleaner)
     for turn in range(MOST_ROUNDS + 1):
         if not learn_usual_errors(cleaner):
             break
-        find_errors(cleaner, without(cleaner, MARKED))
+        if any_hidden:
+            find_errors(cleaner, without(cleaner, MARKED))
         if turn == MOST_ROUNDS or not mark_peaks(cleaner):
             if turn > 0:
                 release_kicks(cleaner)
@@ -81,7 +82,7 @@ cdef Py_ssize_t join(unsigned char* flags, Py_ssize_t n, unsigned char flag) noe
     return count
 
 
-cdef void hide_suspects(Cleaner* cleaner) noexcept nogil:
+cdef bint hide_suspects(Cleaner* cleaner) noexcept nogil:
     cdef const double* x = cleaner.samples
     cdef Py_ssize_t t, n = cleaner.length - 2
     for t in range(n):
@@ -91,7 +92,7 @@ cdef void hide_suspects(Cleaner* cleaner) noexcept nogil:
     for t in range(n - 1, -1, -1):
         if cleaner.flags[t] & LARGE:
             cleaner.flags[t] = cleaner.flags[t + 1] = cleaner.flags[t + 2] = HIDDEN
-    join(cleaner.flags, cleaner.length, HIDDEN)
+    return join(cleaner.flags, cleaner.length, HIDDEN) > 0
 
 
 cdef bint learn_usual_errors(Cleaner* cleaner) noexcept nogil:

@@ -111,9 +111,13 @@ cdef inline void add_directly(
 cdef void add_part(Tally* tally, const Source* source, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
     cdef Py_ssize_t reached = min(stop + REACH, source.length)
     cdef Cover cover = cover_of(source.shape, source.nodes, source.start + first, reached - first)
+    cdef Tally total  # which stays in registers
     add_directly(tally, source, first, first + cover.head)
-    while has_nodes(&cover):
-        add_tally(tally, tally_in(take_node(&cover)))
+    if has_nodes(&cover):
+        total = tally[0]
+        while has_nodes(&cover):
+            add_tally(&total, tally_in(take_node(&cover)))
+        tally[0] = total
     add_directly(tally, source, first + cover.tail_start, stop)
 
 
