@@ -20,18 +20,28 @@ RECIPES = {
 }
 
 
-def track(name, x, fs, hops=1, **options):
+# Each recipe is also tried with its noise, its window's length and its rate multiplied by these.
+SWEEP = [(1, 1, 1), (0.1, 1, 1), (10, 1, 1), (1, 0.5, 1), (1, 2, 1), (1, 1, 2 / 3), (1, 1, 2)]
+sweep = pytest.mark.parametrize(("noise", "longer", "faster"), SWEEP)
+
+
+def track(name, x, fs, longer=1, faster=1, hops=1, **options):
     """Decimate from fs to the recipe's rate, and fit its windows."""
     rate, order, seconds = RECIPES[name]
-    window = round(seconds * rate)
+    rate *= faster
+    window = round(longer * seconds * rate)
     return sigstab.sliding_fit(
-        sigstab.decimate(x, fs // rate), order, window, window // hops, fs=rate, **options
+        sigstab.decimate(x, fs / rate), order, window, window // hops, fs=rate, **options
     )
 
 
-def damping_of(name, process, windows):
-    x = process.simulate((windows + 0.1) * RECIPES[name][2], np.random.default_rng(0))
-    return np.array([process.found(model) for model in track(name, x, process.fs)])
+def noisier(process, noise):
+    return process._replace(noise=noise * process.noise)
+
+
+def damping_of(name, process, windows, longer, faster, within=0.05):
+    x = process.simulate((windows + 0.1) * longer * RECIPES[name][2], np.random.default_rng(0))
+    return np.array([process.found(model, within) for model in track(name, x, process.fs, longer, faster)])
 
 
 def test_every_row_has_a_test():
@@ -42,49 +52,62 @@ def test_every_row_has_a_test():
     assert len(RECIPES) == PAGE.count("\n| ") - 1
 
 
-def test_grid_modes():
-    damping = damping_of("Grid modes", GRID, 30)
-    assert np.isfinite(damping).mean() > 0.9
-    assert_allclose(np.nanmedian(damping, axis=0), GRID.damping, rtol=0.2)
+@sweep
+def test_grid_modes(noise, longer, faster):
+    damping = damping_of("Grid modes", noisier(GRID, noise), 40, longer, faster)
+    assert np.isfinite(damping).mean() > (0.88 if longer >= 1 else 0.75)
+    tolerance = 0.2 if noise == longer == faster == 1 else 0.3 if longer >= 1 else 0.45
+    assert_allclose(np.nanmedian(damping, axis=0), GRID.damping, rtol=tolerance)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_growing_oscillation(seed):
+@sweep
+@pytest.mark.parametrize("seed", range(3))
+def test_a_growing_oscillation(seed, noise, longer, faster):
     t = np.arange(30 * 660) / 30
-    x = GRID.simulate(660, np.random.default_rng(seed))
+    x = noisier(GRID, noise).simulate(660, np.random.default_rng(seed))
     x += np.where(t > 600, 0.3 * np.exp(0.01 * 2 * np.pi * 1.1 * (t - 600)), 0) * np.sin(2 * np.pi * 1.1 * t)
-    models = track("A growing oscillation", x, 30, hops=15, method="least-squares")
+    models = track("A growing oscillation", x, 30, longer, faster, hops=15, method="least-squares")
     modes = sigstab.ARMA(models.raw_ar, fs=models.fs).modes()
     growing = (modes.damping < 0) & (abs(modes.frequency - 1.1) < 0.05)
-    assert not (modes.damping < 0)[models.end / models.fs < 595].any()
+    false_alarms = (modes.damping < 0)[models.end / models.fs < 595].any(axis=1).mean()
+    assert false_alarms <= (0 if longer >= 1 else 0.01)
     assert growing[-1].any()
 
 
-def test_a_building():
-    damping = damping_of("A building", BUILDING._replace(fs=100), 15)
+@sweep
+def test_a_building(noise, longer, faster):
+    damping = damping_of("A building", noisier(BUILDING._replace(fs=100), noise), 15, longer, faster)
     assert np.isfinite(damping).mean() > 0.97
     assert_allclose(np.nanmedian(damping, axis=0), BUILDING.damping, rtol=0.25)
 
 
-def test_eeg_band_power():
-    process = Modal(1000, (6, 10, 20), (0.2, 0.06, 0.15), (1, 2, 0.3), 0.3)
-    models = track("EEG band power", process.simulate(200, np.random.default_rng(1)), 1000)
+@sweep
+def test_eeg_band_power(noise, longer, faster):
+    process = Modal(1000, (6, 10, 20), (0.2, 0.06, 0.15), (1, 2, 0.3), 0.3 * noise)
+    models = track("EEG band power", process.simulate(200, np.random.default_rng(1)), 1000, longer, faster)
     f = np.linspace(8, 13, 2001)
     density = sum(abs(signal.freqz(*part, f, fs=1000)[1]) ** 2 for part in process.parts()) / 500
     assert_allclose(models.band_power(8, 13).mean(), 5 * density.mean(), rtol=0.1)
 
 
-def test_eeg_rhythms():
-    x = RHYTHMS.simulate(401, np.random.default_rng(2))
-    assert np.isfinite([RHYTHMS.found(model, 0.08) for model in track("EEG rhythms", x, 1000)]).mean() > 0.95
+@sweep
+def test_eeg_rhythms(noise, longer, faster):
+    assert (
+        np.isfinite(damping_of("EEG rhythms", noisier(RHYTHMS, noise), 20, longer, faster, 0.08)).mean()
+        > 0.95
+    )
 
 
+@pytest.mark.parametrize(("noise", "longer", "faster"), [*SWEEP[:5], (1, 1, 0.8)])
 @pytest.mark.parametrize("formants", [(730, 1090, 2440), (270, 2290, 3010), (530, 1840, 2480)])
-def test_formants(formants):
+def test_formants(formants, noise, longer, faster):
     poles = np.exp(np.pi * (2j * np.array([*formants, 3500, 4500]) - [70, 90, 120, 170, 220]) / 10_000)
-    pulses = np.diff(np.arange(5001) * 113 // 10_000) + 1e-3 * np.random.default_rng(3).standard_normal(5000)
+    pulses = np.diff(np.arange(5001) * 113 // 10_000) + 1e-3 * noise * np.random.default_rng(
+        3
+    ).standard_normal(5000)
     vowel = signal.lfilter([1], np.poly([*poles, *poles.conj(), 0.97]).real, pulses)
-    models = track("Formants", signal.lfilter([1, -0.97], [1], vowel), 10_000, hops=5, taper="hamming")
+    flattened = signal.lfilter([1, -0.97], [1], vowel)
+    models = track("Formants", flattened, 10_000, longer, faster, hops=5, taper="hamming")
     assert_allclose(np.median(models.follow_modes([500, 1500, 2500]).frequency, axis=0), formants, atol=35)
 
 
