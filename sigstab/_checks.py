@@ -10,7 +10,7 @@ import warnings
 from collections import deque
 from collections.abc import Collection
 from types import UnionType
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,7 @@ from sigstab._limits import MAX_CHANNELS
 from sigstab._system.memory import container_limit, memory_held
 
 FloatArray: TypeAlias = NDArray[np.float64]
+_Choice = TypeVar("_Choice", bound=str)
 
 # The square of anything larger overflows, which makes it a missing sample.
 LARGEST_SAMPLE = math.sqrt(sys.float_info.max)
@@ -73,9 +74,9 @@ def as_flag(value: bool, name: str) -> bool:
     return bool(value)
 
 
-def as_choice(value: str, name: str, choices: Collection[str]) -> str:
+def as_choice(value: _Choice, name: str, choices: Collection[str]) -> _Choice:
     if isinstance(value, str) and value in choices:
-        return str(value)
+        return cast(_Choice, str(value))
     error = ValueError if isinstance(value, str) else TypeError
     raise error(f"{name} must be one of {', '.join(map(repr, choices))}; got {reprlib.repr(value)}")
 
@@ -86,7 +87,11 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
         return values
     if isinstance(values, _SEQUENCES):
         values = _with_masks_applied(values, name) if _may_hide_masks(values) else values
+    elif values is None:  # which a live source may give on a time-out
+        raise TypeError(f"{name} must hold real numbers, got None; for a sample that was lost, pass NaN")
     elif not isinstance(values, np.ndarray):
+        if name == "block":  # of a stream, which has time first
+            warn_if_uneven(values, 0, name)
         values = unwrapped(values, name)
         values = _with_masks_applied(values, name) if isinstance(values, list) else values
     try:
@@ -124,7 +129,7 @@ def _is_array_like(kind: type) -> bool:
 
 
 def _with_masks_applied(items: Any, name: str) -> list[Any]:
-    return [item if type(item) is float else as_reals(item, name) for item in items]
+    return [item if type(item) is float or item is None else as_reals(item, name) for item in items]
 
 
 def _as_real(item: Any, name: str) -> float:

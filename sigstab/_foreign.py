@@ -40,7 +40,7 @@ def warn_if_uneven(x: Any, axis: int, name: str) -> None:
     if type(x) is np.ndarray:
         return
     kind: type = type(x)
-    if "xarray" in _packages(kind) and hasattr(x, "get_index"):
+    if "xarray" in _packages(kind) and hasattr(x, "get_index") and x.ndim:
         index = x.get_index(x.dims[int(axis)])
     elif "pandas" in _packages(kind) and hasattr(x, "axes"):
         index = x.axes[int(axis)]
@@ -54,7 +54,7 @@ def warn_if_uneven(x: Any, axis: int, name: str) -> None:
         message = (
             f"the index of {name} {finding}, but its samples are taken as evenly spaced, so frequencies "
             "will be wrong. Put NaN where rows are missing, with .reindex() or .resample(); "
-            f"or if the index is not time, pass {name}.to_numpy()"
+            "or if the index is not time, pass the bare array"
         )
         warnings.warn(message, UserWarning, stacklevel=_callers_level())
 

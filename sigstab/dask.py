@@ -20,10 +20,21 @@ from sigstab import Estimate, concatenate
 from sigstab._checks import FloatArray, as_integer, as_reals, as_signal, require_samples
 from sigstab._estimation.joint import options as joint_options
 from sigstab._estimation.joint import sliding as joint_sliding
-from sigstab._estimation.options import Lags, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.options import (
+    Lags,
+    Method,
+    NanPolicy,
+    Order,
+    as_hop,
+    as_order,
+    as_window,
+    check_options,
+)
 from sigstab._estimation.sliding import sliding_fit_at
+from sigstab._foreign import warn_if_uneven
 from sigstab._limits import MAX_WINDOW
 from sigstab._model.joint.fields import trailing_shapes
+from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._toeplitz.covariance import Taper
 
 __all__ = ["LazyEstimate", "sliding_fit", "sliding_fit_var"]
@@ -39,14 +50,14 @@ def sliding_fit(
     *,
     fs: float = 1.0,
     axis: int = 0,
-    method: str = "refined",
+    method: Method = "refined",
     nz: Lags = None,
     passes: int = 1,
     radius: float = 1.0,
-    stabilizer: str = "reflect",
+    stabilizer: Stabilizer = "reflect",
     demean: bool = True,
     taper: Taper = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     robust: bool = False,
 ) -> "LazyEstimate":
     """Fit a model to every sliding window of a Dask array, lazily.
@@ -56,7 +67,7 @@ def sliding_fit(
 
     Parameters
     ----------
-    x : dask.array.Array, shape (samples,) or (samples, channels)
+    x : dask.array.Array or chunked xarray.DataArray, shape (samples,) or (samples, channels)
         Chunks may have any known sizes, also less than a window.
     order, window, hop, fs, axis, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
         As in `sigstab.sliding_fit`.
@@ -96,7 +107,7 @@ def sliding_fit_var(
     fs: float = 1.0,
     axis: int = 0,
     shrink: float | None = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
 ) -> "LazyEstimate":
     """Fit a joint model of all the channels to every sliding window of a Dask array, lazily.
 
@@ -104,7 +115,7 @@ def sliding_fit_var(
 
     Parameters
     ----------
-    x : dask.array.Array, shape (samples, channels)
+    x : dask.array.Array or chunked xarray.DataArray, shape (samples, channels)
     order, window, hop, fs, axis, shrink, nan_policy
         As in `sigstab.sliding_fit_var`.
 
@@ -158,12 +169,14 @@ def _lazy_track(
     return LazyEstimate(graph, name, tuple(np.diff(bounds).tolist()), layout)
 
 
-def _as_lazy_signal(x: da.Array, axis: int, window: int) -> Any:
+def _as_lazy_signal(x: Any, axis: int, window: int) -> Any:
     """x with time first, and all channels in each chunk."""
+    given, x = x, x.data if hasattr(x, "get_index") else x
     if not isinstance(x, da.Array):
+        fix = "wrap it with dask.array.from_array" if x is given else "call its .chunk()"
         raise TypeError(
-            f"x must be a Dask array, got {type(x).__name__}; "
-            "wrap it with dask.array.from_array, or use sigstab.sliding_fit"
+            f"x must be a Dask array or a chunked DataArray, got {type(given).__name__}; "
+            f"{fix}, or use sigstab.sliding_fit"
         )
     if np.isnan(x.shape).any():
         raise ValueError(f"x has chunks of unknown size, shape {x.shape}; call x.compute_chunk_sizes() first")
@@ -172,6 +185,7 @@ def _as_lazy_signal(x: da.Array, axis: int, window: int) -> Any:
     # The usual checks, on stand-ins that take no memory
     as_reals(np.empty(0, x.dtype), "x")
     require_samples(as_signal(np.broadcast_to(0.0, x.shape), axis), axis, window, f"window={window}")
+    warn_if_uneven(given, axis, "x")
     signal: Any = x.T if as_integer(axis, "axis", -x.ndim, x.ndim - 1) % x.ndim else x
     if signal.numblocks[1:] <= (1,):
         return signal

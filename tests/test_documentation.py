@@ -76,7 +76,9 @@ def run_commands(text):
 def test_page(page):
     """The blocks of a page run in order and share their variables."""
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
-    for block in BLOCK.finditer(text):
+    for block in (
+        BLOCK.finditer(text) if page.name != "other-tools.md" else ()
+    ):  # test_other_tools.py runs that
         language, code = block.groups()
         line = text.count("\n", 0, block.start(2))
         if language == "pycon":

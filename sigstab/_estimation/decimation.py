@@ -32,7 +32,6 @@ from sigstab._checks import (
 )
 from sigstab._estimation.decimation_core import DecimationCore
 from sigstab._estimation.pickling import checksum, stored_version
-from sigstab._foreign import warn_if_uneven
 from sigstab._limits import MAX_CHANNELS
 
 MAX_FACTOR = 65_536
@@ -146,7 +145,6 @@ class Decimator:
             samples = samples.reshape(len(samples), channels)
         if samples.ndim == 0 or samples.shape[1:] != (() if channels is None else (channels,)):
             raise ValueError(_describe_bad_block(samples.shape, channels))
-        warn_if_uneven(block, 0, "block")
         return self._core.process(samples)
 
     def reset(self) -> None:

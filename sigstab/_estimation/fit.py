@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 from sigstab._checks import as_columns, as_signal, require_samples
 from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
-from sigstab._estimation.options import Lags, Order, as_order, check_options
+from sigstab._estimation.options import Lags, Method, NanPolicy, Order, as_order, check_options
 from sigstab._model.estimate import Estimate
+from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._toeplitz.covariance import Taper
 
 
@@ -16,14 +17,14 @@ def fit(
     *,
     fs: float = 1.0,
     axis: int = 0,
-    method: str = "refined",
+    method: Method = "refined",
     nz: Lags = None,
     passes: int = 1,
     radius: float = 1.0,
-    stabilizer: str = "reflect",
+    stabilizer: Stabilizer = "reflect",
     demean: bool = True,
     taper: Taper = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     robust: bool = False,
 ) -> Estimate:
     """Fit the model ``A(q) (x - mean) = C(q) e`` to a record.

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple, SupportsIndex, TypeAlias
+from typing import Any, Literal, NamedTuple, SupportsIndex, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,11 @@ Order: TypeAlias = SupportsIndex | Sequence[int] | ArrayLike
 Lags: TypeAlias = int | Literal["first-positive"] | None
 
 # In the order of the kernels' Method enum
-METHODS = ("refined", "three-step", "yule-walker", "burg", "least-squares", "ml")
+Method: TypeAlias = Literal["refined", "three-step", "yule-walker", "burg", "least-squares", "ml"]
+NanPolicy: TypeAlias = Literal["omit", "raise"]
+Criterion: TypeAlias = Literal["bic", "aic", "aicc"]
+
+METHODS: tuple[str, ...] = get_args(Method)
 AR_ONLY = ("burg", "least-squares")
 _WITHOUT_TAPER = ("least-squares", "ml")
 
@@ -83,14 +87,14 @@ def check_options(
         as_choice(stabilizer, "stabilizer", STABILIZERS),
         as_flag(demean, "demean"),
         as_taper(taper, length),
-        as_choice(nan_policy, "nan_policy", ("omit", "raise")),
+        as_choice(nan_policy, "nan_policy", get_args(NanPolicy)),
         as_flag(robust, "robust"),
     )
 
 
 def as_order(order: Any, name: str = "order") -> tuple[int, int]:
     if not isinstance(order, tuple | list) and not (isinstance(order, np.ndarray) and order.ndim == 1):
-        if isinstance(order, str | bytes | float) or order is None:
+        if isinstance(order, str | bytes) or order is None:
             raise TypeError(f"{name} must be an integer or a pair (na, nc), got {reprlib.repr(order)}")
         return as_integer(order, name, 0, limits.MAX_NA), 0
     if len(order) != 2:

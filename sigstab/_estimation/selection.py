@@ -1,7 +1,7 @@
 """The choice of a model's order by an information criterion."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from sigstab._checks import FloatArray, as_choice, as_signal, require_samples
 from sigstab._estimation.batch import fit_whole
 from sigstab._estimation.bridge import reject_missing
-from sigstab._estimation.options import Lags, Order, as_order, check_options
+from sigstab._estimation.options import Criterion, Lags, Method, NanPolicy, Order, as_order, check_options
 from sigstab._estimation.outlier_rows import cleaned
+from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._toeplitz.covariance import Taper
 
 MAX_CANDIDATES = 2048
@@ -33,16 +34,16 @@ def select_order(
     x: ArrayLike,
     max_order: Order,
     *,
-    criterion: str = "bic",
+    criterion: Criterion = "bic",
     fs: float = 1.0,
-    method: str = "refined",
+    method: Method = "refined",
     nz: Lags = None,
     passes: int = 1,
     radius: float = 1.0,
-    stabilizer: str = "reflect",
+    stabilizer: Stabilizer = "reflect",
     demean: bool = True,
     taper: Taper = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     robust: bool = False,
 ) -> OrderSelection:
     """Fit every order up to a maximum, as `fit` would, and choose the lowest score.
@@ -80,7 +81,7 @@ def select_order(
         raise ValueError(f"x must be one channel, got shape {signal.shape}; pass x[:, channel]")
     signal = np.ascontiguousarray(signal.ravel())
     highest = as_order(max_order, "max_order")
-    criterion = as_choice(criterion, "criterion", ("bic", "aic", "aicc"))
+    as_choice(criterion, "criterion", get_args(Criterion))
     scores = np.full((highest[0] + 1, highest[1] + 1), np.inf)
     if scores.size > MAX_CANDIDATES:
         raise ValueError(

@@ -5,8 +5,19 @@ from numpy.typing import ArrayLike
 from sigstab._checks import FloatArray, as_columns, as_signal, require_samples
 from sigstab._estimation.batch import Track
 from sigstab._estimation.bridge import reject_missing
-from sigstab._estimation.options import Lags, Options, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.options import (
+    Lags,
+    Method,
+    NanPolicy,
+    Options,
+    Order,
+    as_hop,
+    as_order,
+    as_window,
+    check_options,
+)
 from sigstab._model.estimate import Estimate
+from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._system.threads import as_workers, fill_parts, windows_in_a_part
 from sigstab._toeplitz.covariance import Taper
 
@@ -20,14 +31,14 @@ def sliding_fit(
     fs: float = 1.0,
     axis: int = 0,
     workers: int | None = 1,
-    method: str = "refined",
+    method: Method = "refined",
     nz: Lags = None,
     passes: int = 1,
     radius: float = 1.0,
-    stabilizer: str = "reflect",
+    stabilizer: Stabilizer = "reflect",
     demean: bool = True,
     taper: Taper = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     robust: bool = False,
 ) -> Estimate:
     """Fit a model to every sliding window of a signal.

@@ -4,10 +4,20 @@ from typing import Any
 
 from sigstab._checks import FloatArray, as_integer
 from sigstab._estimation import checkpoint
-from sigstab._estimation.options import Lags, Order, as_hop, as_order, as_window, check_options
+from sigstab._estimation.options import (
+    Lags,
+    Method,
+    NanPolicy,
+    Order,
+    as_hop,
+    as_order,
+    as_window,
+    check_options,
+)
 from sigstab._estimation.pickling import PickledStream, unsealing
 from sigstab._estimation.stream_core import StreamCore
 from sigstab._limits import MAX_CHANNELS
+from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._toeplitz.covariance import Taper
 
 
@@ -55,14 +65,14 @@ class SlidingARMA(PickledStream, StreamCore):
         *,
         channels: int | None = None,
         fs: float = 1.0,
-        method: str = "refined",
+        method: Method = "refined",
         nz: Lags = None,
         passes: int = 1,
         radius: float = 1.0,
-        stabilizer: str = "reflect",
+        stabilizer: Stabilizer = "reflect",
         demean: bool = True,
         taper: Taper = None,
-        nan_policy: str = "omit",
+        nan_policy: NanPolicy = "omit",
         robust: bool = False,
     ) -> None:
         orders = as_order(order)

@@ -11,6 +11,19 @@ from sigstab._model.fields import Fields
 from sigstab._model.status import Status
 
 
+class Text(str):
+    """A prompt or a notebook shows this as its lines, and not quoted."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, *parts: str) -> "Text":
+        return cls("\n".join(filter(None, parts)))
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def status_names(flags: int) -> str:
     return "|".join(str(flag.name) for flag in Status(flags)) or "OK"
 

@@ -11,8 +11,9 @@ from sigstab._checks import FloatArray
 from sigstab._model import archive, display, storage
 from sigstab._model.advice import Wording, advice
 from sigstab._model.analysis import uncertainty
+from sigstab._model.analysis.following import follow
 from sigstab._model.analysis.frequencies import frequency_grid
-from sigstab._model.analysis.modes import Modes, follow
+from sigstab._model.analysis.modes import Modes
 from sigstab._model.arma import ARMA
 from sigstab._model.arrays import IntArray, PerModel, as_rows, per_model, read_only
 from sigstab._model.doubt import Doubt
@@ -137,7 +138,8 @@ class Estimate(Fitted, ARMA):
         Parameters
         ----------
         near : array_like
-            A rough frequency for each mode. List its close neighbours as well: columns keep their order
+            A rough frequency for each mode, at the start if it drifts.
+            List its close neighbours as well: columns keep their order
             in frequency and never share a mode.
 
         Returns
@@ -156,7 +158,9 @@ class Estimate(Fitted, ARMA):
                [10., 30.],
                [10., 30.]])
         """
-        return follow(self, self._nobs, self._end, self._window, near)
+        return follow(
+            self.modes(), near, fs=self._fs, end=self._end, window=self._window, poles=self.order[0]
+        )
 
     def __repr__(self) -> str:
         if self.shape:
@@ -170,7 +174,7 @@ class Estimate(Fitted, ARMA):
 
         It ends with the remedy for each of the `doubts`, in the order in which to try them.
         """
-        return "\n".join(filter(None, [self._tables(), self._advice(Wording())]))
+        return display.Text.of(self._tables(), self._advice(Wording()))
 
     def _tables(self) -> str:
         if self.shape:
@@ -193,7 +197,8 @@ class Estimate(Fitted, ARMA):
         """A pandas table with a row for each estimate.
 
         The columns are ``time``, ``channel`` (if `shape` has two axes), ``a1``, ..., ``c1``, ...,
-        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs``, ``end``, ``misfit`` and ``doubts``.
+        ``sigma2``, ``mean``, ``status``, ``nz``, ``nobs``, ``end``, ``misfit`` and ``doubts``. With
+        two axes or more, ``axis_0``, ``axis_1``, ... follow, and give each row's index.
         """
         try:
             import pandas
@@ -206,6 +211,8 @@ class Estimate(Fitted, ARMA):
         coefficients = np.hstack([as_rows(self._ar)[:, 1:], as_rows(self._ma)[:, 1:]])
         columns.update(zip(display.coefficient_names(self.order), coefficients.T, strict=True))
         columns.update({name: getattr(self, "_" + name).ravel() for name in self._NUMBERS})
+        if len(self.shape) > 1:
+            columns.update({f"axis_{i}": index.ravel() for i, index in enumerate(np.indices(self.shape))})
         return pandas.DataFrame(columns)
 
     def save(self, path: archive.File) -> None:

@@ -1,5 +1,7 @@
 """The three-step estimate against the number of lags."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -30,7 +32,7 @@ def convergence(
     *,
     ax: Axes | None = None,
     title: str | None = None,
-    quantity: str = "ar",
+    quantity: Literal["ar", "numerator", "covariances"] = "ar",
 ) -> Axes:
     """Draw the uncorrected three-step estimate for every number of extra lags up to `nz`.
 

@@ -1,5 +1,7 @@
 """The frequencies of a track's modes against time."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
@@ -26,7 +28,7 @@ def mode_tracks(
     ax: Axes | None = None,
     title: str | None = None,
     band: tuple[float, float] | None = None,
-    color_by: str = "power",
+    color_by: Literal["power", "damping"] = "power",
     dynamic_range: float = 60.0,
     max_windows: int = 5000,
     cmap: str = "viridis",

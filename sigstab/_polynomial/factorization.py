@@ -1,7 +1,7 @@
 """Spectral factors."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from sigstab._polynomial.counting import stable_rows
 from sigstab._polynomial.spectrum_rows import FACTORING_METHODS, MAX_DIP, factor_rows
 from sigstab._polynomial.stabilizing import mended
 
+_Method = Literal["newton", "riccati"]
 _MAX_DEGREE = 4096
 _DEFAULT_TOLERANCE = {"newton": 1e-15, "riccati": 1e-13}
 _DEFAULT_STEPS = {"newton": 100, "riccati": 4_000_000}
@@ -45,7 +46,11 @@ SpectralFactor.__module__ = "sigstab"
 
 @standard_arithmetic
 def spectral_factor(
-    r: ArrayLike, method: str = "newton", *, tol: float | None = None, max_iter: int | None = None
+    r: ArrayLike,
+    method: _Method = "newton",
+    *,
+    tol: float | None = None,
+    max_iter: int | None = None,
 ) -> SpectralFactor:
     """The minimum-phase moving average with given covariances.
 
@@ -102,7 +107,7 @@ def spectral_factor(
 @standard_arithmetic
 def minimum_phase(
     b: ArrayLike,
-    method: str = "newton",
+    method: _Method = "newton",
     *,
     tol: float | None = None,
     max_iter: int | None = None,
@@ -165,7 +170,9 @@ def _kept_stable(rows: FloatArray) -> FloatArray:
     return rows
 
 
-def _as_settings(method: str, tol: float | None, max_iter: int | None, budget: int) -> tuple[str, float, int]:
+def _as_settings(
+    method: _Method, tol: float | None, max_iter: int | None, budget: int
+) -> tuple[_Method, float, int]:
     method = as_choice(method, "method", FACTORING_METHODS)
     tol = _DEFAULT_TOLERANCE[method] if tol is None else as_positive(tol, "tol", 1.0)
     if max_iter is None:

@@ -1,7 +1,7 @@
 """The nearest stable polynomial. The stable set is not convex, so each method tries several starts."""
 
 import numbers
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,7 +75,7 @@ def nearest_stable(
     radius: float = 1.0,
     norm: float = 2,
     monic: bool = True,
-    method: str = "newton",
+    method: Literal["newton", "descent", "pinned"] = "newton",
 ) -> NearestStable:
     """The stable polynomial whose coefficients are nearest to those given.
 

@@ -1,5 +1,7 @@
 """The quick stabilisers."""
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,9 @@ from sigstab._polynomial.counting import stable_rows
 from sigstab._polynomial.mirroring import mirror_in_place
 from sigstab._polynomial.rows import STABILIZERS, count_rows, count_short, mend_rows
 
+Stabilizer: TypeAlias = Literal[
+    "reflect", "clip-roots", "clip-reflection", "truncate", "backtrack", "shrink", "double-inverse", "nearest"
+]
 _USED_BY = {
     "limit": ("clip-reflection", "truncate", "backtrack"),
     "trigger": ("backtrack",),
@@ -26,7 +31,7 @@ _LEAST_STEP = 1e-3
 
 def stabilize(
     a: ArrayLike,
-    method: str = "reflect",
+    method: Stabilizer = "reflect",
     *,
     radius: float = 1.0,
     limit: float | None = None,
@@ -123,7 +128,7 @@ def _as_constant(value: float, name: str, method: str) -> float:
         users = " or ".join(map(repr, _USED_BY[name]))
         raise ValueError(f"{name} has no meaning for method {method!r}; leave it out, or use {users}")
     if name in _INTEGER_RANGES:
-        return as_integer(value, name, *_INTEGER_RANGES[name])  # type: ignore[arg-type]
+        return as_integer(value, name, *_INTEGER_RANGES[name])
     if name == "trigger":
         return as_positive(value, name)
     number = as_positive(value, name, 1.0)

@@ -1,7 +1,7 @@
 """Symmetric polynomials: all zeros on the unit circle, or a positive spectrum with none on it."""
 
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -107,7 +107,9 @@ def _positive_rows(rows: FloatArray) -> NDArray[np.bool_]:
 
 
 @standard_arithmetic
-def make_positive(r: ArrayLike, method: str = "nearest", *, ring: float = 0.9) -> FloatArray:
+def make_positive(
+    r: ArrayLike, method: Literal["nearest", "bisect", "pair-zeros"] = "nearest", *, ring: float = 0.9
+) -> FloatArray:
     """Mend covariances so that the spectrum ``r[0] + 2 sum r[j] cos(j w)`` is positive.
 
     Parameters

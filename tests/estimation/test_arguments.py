@@ -21,7 +21,7 @@ ESTIMATORS = [
         ({"order": -1}, ValueError, "order must be from 0 to 512, got -1"),
         ({"order": (2, 65)}, ValueError, "nc of order must be from 0 to 64, got 65"),
         ({"order": (1, 0, 1)}, ValueError, "ARIMA"),
-        ({"order": 2.0}, TypeError, "order must be an integer or a pair"),
+        ({"order": 2.5}, TypeError, "order must be an integer"),
         ({"order": (2, True)}, TypeError, "nc of order"),
         ({"order": (30, 20)}, ValueError, "50"),
         ({"fs": 0}, ValueError, "fs must be above 0"),

@@ -1,5 +1,8 @@
 """The containers and shapes in which signals come."""
 
+import inspect
+import re
+import typing
 import warnings
 from collections import deque
 
@@ -89,7 +92,7 @@ def test_whole_floats_are_counts():
     track = sigstab.sliding_fit(x, (2.0, 1.0), 2 * fs, 0.07 * 100, nz=np.float32(4), workers=1.0)
     assert_array_equal(track.ar, sigstab.sliding_fit(x, (2, 1), 40, 7, nz=4).ar)
     assert type(track.window) is int
-    model, stream = track[0], sigstab.SlidingARMA(2, 3 * fs, fs, channels=1.0)
+    model, stream = track[0], sigstab.SlidingARMA(2.0, 3 * fs, fs, channels=1.0)
     stream.process(x)
     assert stream.forecast(fs / 2).mean.shape == (10, 1)
     assert_array_equal(stream.analytic(0.1, 0.3, ahead=2.0), stream.analytic(0.1, 0.3, ahead=2))
@@ -126,9 +129,63 @@ def test_dropped_rows_and_uneven_times_draw_a_warning():
             lambda x: sigstab.sliding_fit(x.to_frame().T, 2, 100, axis=1),
             lambda x: sigstab.decimate(x, 2),
             sigstab.Decimator(2).process,
+            sigstab.SlidingARMA(2, 100).process,
             model.residuals,
         ):
             with warnings.catch_warnings(record=True, action="always") as caught:
                 call(series)
             assert [w.filename for w in caught] == [__file__] * (not even), index
             assert even or ".reindex()" in str(caught[0].message)
+
+
+def test_none_is_no_sample():
+    for stream in sigstab.SlidingARMA(1, 20), sigstab.SlidingARMA(1, 20, channels=1):
+        for call in stream.push, stream.process, stream.whiten, sigstab.Decimator(2).process:
+            with pytest.raises(TypeError, match=r"None.*NaN"):
+                call(None)
+        assert stream.samples_seen == 0
+    with pytest.raises(TypeError, match="None"):
+        sigstab.SlidingVAR(1, 20, channels=1).push(None)
+    assert sigstab.fit([1, None, 3, np.ma.array(2), 5, 1], 1).nobs == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("fit", (EPOCHS[0, 0], 1)),
+        ("sliding_fit", (EPOCHS[0, 0], 1, 50)),
+        ("select_order", (EPOCHS[0, 0], 1)),
+        ("SlidingARMA", (1, 50)),
+        ("select_order_var", (EPOCHS[0].T, 1)),
+        ("stabilize", ([1, 2],)),
+        ("nearest_stable", ([1, 2],)),
+        ("make_positive", ([1, 2],)),
+        ("spectral_factor", ([2, 1],)),
+    ],
+)
+def test_a_type_checker_knows_every_choice(name, arguments):
+    call = getattr(sigstab, name)
+    choices = [p for p in inspect.signature(call).parameters.values() if isinstance(p.default, str)]
+    assert choices
+    for parameter in choices:
+        with pytest.raises(ValueError, match="must be one of") as refusal:
+            call(*arguments, **{parameter.name: "brug"})
+        assert {*typing.get_args(parameter.annotation), "brug"} == {
+            *re.findall("'(.+?)'", str(refusal.value))
+        }
+
+
+def test_a_table_says_which_epoch_and_channel_each_row_is():
+    pytest.importorskip("pandas")
+    for models in sigstab.fit(EPOCHS, 1, axis=-1), sigstab.sliding_fit(EPOCHS, 1, 60, axis=-1):
+        table = models.to_frame()
+        index = table.iloc[:, -len(models.shape) :]
+        assert list(index) == ["axis_0", "axis_1", "axis_2"][: len(models.shape)]
+        assert_array_equal(models.sigma2[tuple(index.to_numpy().T)], table.sigma2)
+
+
+def test_a_notebook_shows_a_summary_as_lines():
+    for model in sigstab.fit(EPOCHS[0, 0], 1), sigstab.fit_var(EPOCHS[0].T, 1):
+        text = model.summary()
+        assert isinstance(text, str)
+        assert repr(text).splitlines() == text.splitlines() != [text]

@@ -179,7 +179,8 @@ def test_concatenate():
 
 def test_to_frame():
     frame = TRACK.to_frame()
-    assert " ".join(frame.columns) == "time channel a1 a2 c1 sigma2 mean status nz nobs end misfit doubts"
+    names = "time channel a1 a2 c1 sigma2 mean status nz nobs end misfit doubts axis_0 axis_1"
+    assert " ".join(frame.columns) == names
     assert_array_equal(frame.time, [2, 2, 4, 4, 6, 6, 8, 8])
     assert_array_equal(frame.a2[frame.channel == 1], TRACK.ar[:, 1, 2])
     assert (len(TRACK[0, 0].to_frame()), len(TRACK[:0].to_frame())) == (1, 0)

@@ -7,6 +7,7 @@ from sigstab._checks import FloatArray, as_signal, require_samples
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.joint.batch import fit_whole
 from sigstab._estimation.joint.options import Options, as_order, channels_of, check_options
+from sigstab._estimation.options import NanPolicy
 from sigstab._limits import MAX_WINDOW
 from sigstab._model.joint.estimate import VAREstimate
 
@@ -18,7 +19,7 @@ def fit_var(
     fs: float = 1.0,
     axis: int = 0,
     shrink: float | None = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
 ) -> VAREstimate:
     """Fit one vector autoregression, ``A(q) (x - mean) = e``, to all the channels of a record.
 

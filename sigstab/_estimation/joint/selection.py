@@ -1,6 +1,7 @@
 """The choice of a joint model's order by an information criterion."""
 
 import math
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from sigstab._checks import FloatArray, as_choice, as_signal, require_samples
 from sigstab._estimation.joint.fit import fit_records
 from sigstab._estimation.joint.options import as_order, channels_of, check_options
+from sigstab._estimation.options import Criterion, NanPolicy
 from sigstab._estimation.selection import OrderSelection
 from sigstab._model.joint.estimate import VAREstimate
 from sigstab._model.joint.realization import gains
@@ -19,11 +21,11 @@ def select_order_var(
     x: ArrayLike,
     max_order: int,
     *,
-    criterion: str = "bic",
+    criterion: Criterion = "bic",
     fs: float = 1.0,
     axis: int = 0,
     shrink: float | None = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
 ) -> OrderSelection:
     """Score every order of a joint model up to a maximum, from one fit, and choose the lowest score.
 
@@ -57,7 +59,7 @@ def select_order_var(
     signal = as_signal(x, axis)
     channels = channels_of(signal, 2)
     highest = as_order(max_order, channels, "max_order")
-    criterion = as_choice(criterion, "criterion", ("bic", "aic", "aicc"))
+    as_choice(criterion, "criterion", get_args(Criterion))
     require_samples(signal, axis, highest + 1, f"max_order {highest}")
     options = check_options(highest, len(signal), channels, fs, shrink, nan_policy)
 

@@ -6,7 +6,7 @@ from sigstab._checks import FloatArray, as_signal, require_samples
 from sigstab._estimation.bridge import reject_missing
 from sigstab._estimation.joint.batch import Track
 from sigstab._estimation.joint.options import Options, as_order, as_window, channels_of, check_options
-from sigstab._estimation.options import as_hop
+from sigstab._estimation.options import NanPolicy, as_hop
 from sigstab._model.joint.estimate import VAREstimate
 from sigstab._system.threads import as_workers, fill_parts, windows_in_a_part
 
@@ -21,7 +21,7 @@ def sliding_fit_var(
     axis: int = 0,
     workers: int | None = 1,
     shrink: float | None = None,
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
 ) -> VAREstimate:
     """Fit a joint model of all the channels to every sliding window of a signal.
 

@@ -17,7 +17,7 @@ from sigstab._checks import FloatArray, as_integer
 from sigstab._estimation import pickling
 from sigstab._estimation.joint.options import as_order, as_window, check_options
 from sigstab._estimation.joint.stream_core import StreamCore
-from sigstab._estimation.options import as_hop
+from sigstab._estimation.options import NanPolicy, as_hop
 from sigstab._model.joint.fields import FIELDS, MAX_CHANNELS, trailing_shapes
 
 _VERSION = 1
@@ -63,7 +63,7 @@ class SlidingVAR(pickling.PickledStream, StreamCore):
         channels: int,
         fs: float = 1.0,
         shrink: float | None = None,
-        nan_policy: str = "omit",
+        nan_policy: NanPolicy = "omit",
     ) -> None:
         channels = as_integer(channels, "channels", 1, MAX_CHANNELS)
         order = as_order(order, channels)

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from sigstab._model.analysis import mode_rows
 from sigstab._model.analysis.frequencies import as_band
@@ -70,10 +69,3 @@ def assemble(fields: Sequence[PerModel]) -> Modes:
 def strongest(model: Fields, nobs: IntArray | None, low: float, high: float | None) -> Modes:
     band = as_band(low, model._fs / 2 if high is None else high, model._fs)
     return assemble(mode_rows.strongest_modes(model._ar, model._ma, model._sigma2, model._fs, nobs, *band))
-
-
-def follow(track: Fields, nobs: IntArray, end: IntArray, window: int, near: ArrayLike) -> Modes:
-    from sigstab._model.analysis import following
-
-    modes = assemble(mode_rows.all_modes(track._ar, track._ma, track._sigma2, track.fs, nobs))
-    return following.follow(modes, near, fs=track.fs, end=end, window=window, poles=track.order[0])

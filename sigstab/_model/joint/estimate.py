@@ -1,7 +1,7 @@
 """A joint model of several channels, or an array of them."""
 
 import copyreg
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,7 @@ from sigstab._model.analysis.following import follow
 from sigstab._model.analysis.frequencies import as_band, cycles_per_sample, frequency_grid
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import ComplexArray
+from sigstab._model.display import Text
 from sigstab._model.joint import display, storage
 from sigstab._model.joint.connectivity import Measure, coherence, deviations, dtf, evaluate, pdc, spectrum
 from sigstab._model.joint.fields import MAX_COEFFICIENTS, JointFields
@@ -136,7 +137,11 @@ class VAREstimate(JointFields):
         return f, density
 
     def connectivity(
-        self, measure: str, freqs: ArrayLike | None = None, *, n: int = 513
+        self,
+        measure: Literal["coherence", "pdc", "dtf", "granger"],
+        freqs: ArrayLike | None = None,
+        *,
+        n: int = 513,
     ) -> tuple[FloatArray, FloatArray]:
         """``(f, values)``: how each source bears on each target, ``shape + f.shape + (target, source)``.
 
@@ -192,7 +197,7 @@ class VAREstimate(JointFields):
         """A table to print: the modes and their shapes, or for many estimates their ranges and flags."""
         names = [str(channel) for channel in range(self.channels)]
         table = display.range_table(self) if self.shape else display.model_table(self, self.modes(), names)
-        return "\n".join(filter(None, [table, display.advice(self._doubts, display.LIBRARY_REMEDY)]))
+        return Text.of(table, display.advice(self._doubts, display.LIBRARY_REMEDY))
 
     def save(self, path: archive.File) -> None:
         """Write a versioned .npz for `load`, to a path or an open binary file.
