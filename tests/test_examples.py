@@ -71,3 +71,18 @@ def test_a_steady_tone_is_told_from_a_natural_mode_and_a_wandering_one_is_not(ru
     assert natural <= 10
     assert steady >= 60
     assert wandering <= 40
+
+
+def test_the_building_shows_its_true_changes(run_script):
+    rows = [
+        line.replace("+-", "").split()
+        for line in run_script("structure_modes.py", "--seed", "1").splitlines()
+    ]
+    _, first, first_error, last, last_error, change = np.array(rows[1:-1], float).T
+    assert len(change) == 6
+    assert (abs(last - first - change) < 3.5 * np.hypot(first_error, last_error)).all()
+
+
+def test_the_eeg_shows_its_true_links(run_script):
+    lines = run_script("eeg_connectivity.py", "--seed", "1").splitlines()
+    assert lines[:2] == ["eyes open: Pz -> Cz", "eyes closed: Oz -> Pz, Pz -> Cz"]

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
-from fractions import Fraction
 
 import numpy as np
 
@@ -14,9 +13,8 @@ from sigstab._cli.outputs import open_output, print_result, refuse_same_file
 from sigstab._cli.pictures import picture_format, picture_range, save_fit
 from sigstab._cli.samples import Samples
 from sigstab._cli.writers import json_object
-from sigstab._estimation.decimation import MAX_FACTOR
 from sigstab._limits import MAX_WINDOW
-from sigstab._model.advice import Wording, factor_text
+from sigstab._model.advice import Wording
 from sigstab._model.display import doubt_names, status_names
 from sigstab._readers import open_recording
 from sigstab._readers.recording import Recording
@@ -37,7 +35,8 @@ def run(arguments: Namespace) -> None:
         model, remark = _fit(arguments, samples, x)
         if picture_file:
             save_fit(picture_file, extension, recording, x, model, band, arguments.plot_log)
-    remarks = list(filter(None, [_alias_remark(samples, model), _advice(arguments, samples, model), remark]))
+    words = Wording("--robust", "--method least-squares", samples.decimation_flag)
+    remarks = list(filter(None, [_alias_remark(samples, model), model._advice(words), remark]))
     if arguments.json:
         print_result(_as_json(recording, model))
         for remark in remarks:
@@ -80,17 +79,6 @@ def _alias_remark(samples: Samples, model: sigstab.Estimate) -> str:
         return ""
     subject = "The mode at {} lies" if len(doubtful) == 1 else "The modes at {} lie"
     return f"{subject.format(', '.join(doubtful))} {samples.alias_zone()}; decimate less to check."
-
-
-def _advice(arguments: Namespace, samples: Samples, model: sigstab.Estimate) -> str:
-    def decimate(factor: Fraction) -> str:
-        """The library's factor is on top of any decimation so far, but the flag takes the total."""
-        total = factor * samples.factor
-        total = total.limit_denominator(16) if total < 100 else Fraction(min(round(total), MAX_FACTOR))
-        instead = "" if arguments.max_frequency is None else " in place of --max-frequency"
-        return f"--decimate {factor_text(total)}{instead}"
-
-    return model._advice(Wording("--robust", "--method least-squares", decimate))
 
 
 def _as_json(recording: Recording, model: sigstab.Estimate) -> str:

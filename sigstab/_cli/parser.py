@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from sigstab import __version__, simd_path
-from sigstab._cli import fit, info, poly, track, values
+from sigstab._cli import fit, info, modes, poly, track, values
 from sigstab._cli.writers import WRITERS
 from sigstab._estimation.options import METHODS
 from sigstab._limits import MAX_CHANNELS
+from sigstab._model.joint.fields import MAX_COEFFICIENTS, MAX_ORDER
 from sigstab._polynomial.rows import STABILIZERS
 from sigstab._readers import FORMATS
 from sigstab._readers.pcm import PCM_FORMATS
@@ -26,6 +27,10 @@ _TRACK_EXAMPLES = """\
 _FIT_EXAMPLES = """\
   sigstab fit sunspots.csv --order auto --plot sunspots.png
   sigstab fit levels.csv --order 1,1 --method ml --json
+"""
+_MODES_EXAMPLES = """\
+  sigstab modes bridge.csv --plot shapes.png
+  sigstab modes grid.csv --max-frequency 2 --window 10min -o modes.csv --plot modes.png
 """
 _POLY_EXAMPLES = """\
   sigstab poly 1 -2.5 1
@@ -63,11 +68,11 @@ def _shield_values(argv: Sequence[str]) -> list[str]:
 def _recover_file(arguments: argparse.Namespace) -> str:
     """In `--column O1 eeg.csv`, the flag has taken the file for one more of its values."""
     for name in ("column", "band", "mode", "missing"):
-        taken: list[str] = getattr(arguments, name, [])
-        for word in reversed(taken[1:]):
+        taken = getattr(arguments, name, [])
+        for word in reversed(taken[1:] if isinstance(taken, list) else []):
             if word == "-" or os.path.exists(word):
                 taken.remove(word)
-                return word
+                return str(word)
     raise UserError("name a FILE that exists, or - for standard input")
 
 
@@ -75,7 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="sigstab",
         description="Stable ARMA models of a signal, or of every sliding window of it.",
-        epilog=f"examples:\n{_TRACK_EXAMPLES}{_FIT_EXAMPLES}{_POLY_EXAMPLES}",
+        epilog=f"examples:\n{_TRACK_EXAMPLES}{_FIT_EXAMPLES}{_MODES_EXAMPLES}{_POLY_EXAMPLES}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -100,6 +105,8 @@ def build_parser() -> argparse.ArgumentParser:
     summary = "fit every sliding window and write a row for each"
     _add_track_flags(add_command("track", track.run, summary, "FILE", _TRACK_EXAMPLES))
     _add_fit_flags(add_command("fit", fit.run, "fit one model to a whole record", "FILE", _FIT_EXAMPLES))
+    summary = "find the modes that the channels share, with their shapes and errors"
+    _add_modes_flags(add_command("modes", modes.run, summary, "FILE", _MODES_EXAMPLES))
     summary = "show how a file is read: its columns, rate, length and gaps"
     _add_input_flags(add_command("info", info.run, summary, "FILE", "  sigstab info eeg.csv\n"))
     summary = "count a polynomial's zeros against a circle, and mend it"
@@ -164,6 +171,38 @@ def _add_fit_flags(command: argparse.ArgumentParser) -> None:
     _add_input_flags(command)
     _add_decimation_flags(command)
     _add_estimator_flags(command)
+
+
+def _add_modes_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--band", metavar="LOW:HIGH", help="the frequencies to look in")
+    add(
+        "--count",
+        type=values.integer(1, MAX_COEFFICIENTS // 2),
+        metavar="N",
+        help="give the N clearest (default: all that stand clear of the noise)",
+    )
+    add("--order", type=values.integer(1, MAX_ORDER), metavar="P", help="lags (default: to suit the samples)")
+    add(
+        "--window",
+        type=values.length,
+        metavar="LENGTH",
+        help="write a row for each window and mode (default: a table of the whole record)",
+    )
+    add(
+        "--hop",
+        type=values.length,
+        metavar="LENGTH",
+        help="from window to window (default: a quarter of one)",
+    )
+    add("--robust", action="store_true", help="leave out spikes and held samples")
+    add = command.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="OUT", help="a file (default: standard output)")
+    add("--json", action="store_true", help="one JSON object, or with --window one on each line")
+    _add_picture_flags(add, "the shapes, or with --window the modes through time")
+    add("-q", "--quiet", action="store_true", help="no progress bar and no closing line")
+    _add_input_flags(command)
+    _add_decimation_flags(command)
 
 
 def _add_picture_flags(add: Callable[..., object], subject: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from sigstab import Estimate, concatenate
+from sigstab import Estimate, Modes, concatenate
 from sigstab._checks import FloatArray
 from sigstab._cli import values
 from sigstab._cli.samples import Samples
@@ -163,6 +163,54 @@ def save_fit(
     _save(figure, file, extension)
 
 
+def save_shapes(file: BinaryIO, extension: str, recording: Recording, modes: Modes) -> None:
+    from sigstab import plot
+
+    names = [printable(name[:40]) for name in recording.channels]
+    figure = _figure(min(max(2 + 0.9 * len(modes.frequency), 6), 24), min(max(0.25 * len(names), 4.5), 9))
+    ax = plot.mode_shapes(modes, ax=figure.subplots(), title=printable(_file_name(recording)), names=names)
+    ax.set_xlabel(f"{_frequency_label(recording)} and damping ratio")
+    _save(figure, file, extension)
+
+
+class ModeTracks:
+    """Gathers the modes of a joint track of any length. Of a long one it keeps evenly spaced windows."""
+
+    def __init__(self, recording: Recording, band: tuple[float, float], is_log: bool) -> None:
+        self._recording, self._band, self._is_log = recording, band, is_log
+        self._kept: list[
+            FloatArray
+        ] = []  # of each window, a row of time, frequency and damping for each mode
+        self._seen, self._step = 0, 1
+
+    def add(self, times: FloatArray, modes: Modes) -> None:
+        for time, frequency, damping in zip(times, modes.frequency, modes.damping, strict=True):
+            if self._seen % self._step == 0:
+                self._kept.append(np.column_stack(np.broadcast_arrays(time, frequency, 100 * damping)))
+            self._seen += 1
+            if len(self._kept) > _KEPT:
+                self._kept, self._step = self._kept[::2], 2 * self._step
+
+    def save(self, file: BinaryIO, extension: str) -> None:
+        time, frequency, damping = np.concatenate(self._kept).T
+        figure = _figure(10, 5)
+        ax = figure.subplots()
+        dots = ax.scatter(time, frequency, c=damping, s=9, linewidths=0, vmin=0)
+        figure.colorbar(dots, ax=ax, label="Damping ratio (%)")
+        ax.set_title(printable(_file_name(self._recording)), parse_math=False, usetex=False)
+        ax.set_xlabel(f"Time ({'samples' if self._recording.fs is None else self._recording.unit})")
+        low, high = self._band
+        if self._is_log:
+            ax.set_yscale("log")
+            low = low or np.nanmin(frequency, initial=high / 5) / 2
+        ax.set(ylabel=_frequency_label(self._recording), ylim=(low, high))
+        _save(figure, file, extension)
+
+
+def _file_name(recording: Recording) -> str:
+    return PurePath(recording.source.name).name[:60]
+
+
 def _figure(width: float, height: float) -> "Figure":
     # Without pyplot, no window system is started.
     from matplotlib.figure import Figure
@@ -171,7 +219,7 @@ def _figure(width: float, height: float) -> "Figure":
 
 
 def _title(recording: Recording, channel: int | None, model: Estimate) -> str:
-    name = PurePath(recording.source.name).name[:60]
+    name = _file_name(recording)
     if channel is not None and recording.channels != ["1"]:
         name += f": {recording.channels[channel][:40]}"
     return printable(f"{name}, ARMA({model.order[0]},{model.order[1]})")

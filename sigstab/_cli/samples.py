@@ -1,40 +1,45 @@
 """The samples that the estimator is given: a recording's, checked for gaps and decimated on request."""
 
-import copy
 import math
 from argparse import Namespace
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
-from sigstab import Decimator, Estimate
+from sigstab import Decimator
 from sigstab._checks import FloatArray
 from sigstab._cli.despiking import Despiker
 from sigstab._estimation.decimation import MAX_FACTOR, REACH
+from sigstab._model.advice import factor_text
 from sigstab._model.arrays import read_only
+from sigstab._model.fitted import Fitted
 from sigstab._readers.recording import Recording
 from sigstab._system.messages import UserError, count, quoted, warn
 
+_Track = TypeVar("_Track", bound=Fitted)
 _FLAT_SHARE = 0.75  # of the decimated band, which the filter leaves as it was
 _ROUNDING = 1 + 1e-12
 
 
 class Samples:
-    def __init__(self, arguments: Namespace, recording: Recording) -> None:
+    def __init__(self, arguments: Namespace, recording: Recording, *, is_joint: bool = False) -> None:
+        """A scalar fit drops outliers itself, unless decimation would smear them first."""
         self.recording = recording
         self.factor = decimation_factor(arguments, recording.fs or 1.0)
         # With no known rate, times and frequencies still count the recording's own samples.
         self.fs = (recording.fs or 1.0) / self.factor
         # Above this, the decimator's filter lets in some of what lay past the new Nyquist frequency.
         self.alias_free = self.fs / 2 * (_FLAT_SHARE if self.factor > 1 else 1)
+        self._has_max_frequency = arguments.max_frequency is not None
         self.taken = 0  # from the recording
         self._refuses_gaps = getattr(arguments, "nan_policy", None) == "raise"
         self._decimator = (
             Decimator(self.factor, channels=len(recording.channels)) if self.factor > 1 else None
         )
-        despikes = self.factor > 1 and getattr(arguments, "robust", False)
+        despikes = (is_joint or self.factor > 1) and getattr(arguments, "robust", False)
         self._despiker = Despiker(len(recording.channels)) if despikes else None
         blocks = self._despiker.blocks(self._checked()) if self._despiker else self._checked()
         self.blocks: Iterator[FloatArray] = (
@@ -63,11 +68,11 @@ class Samples:
         self.blocks = chain([head], self.blocks)
         return head[:length]
 
-    def on_time(self, track: Estimate) -> Estimate:
+    def on_time(self, track: _Track) -> _Track:
         """The track, counted from the recording's first sample and not from the decimator's first output."""
         if not self._decimator:
             return track
-        moved = copy.copy(track)
+        moved = track[:]
         moved._end = read_only(track._end + REACH)
         return moved
 
@@ -80,6 +85,13 @@ class Samples:
             if self.recording.fs:
                 text += f" to {self.fs:.10g} {self.recording.frequency_unit}"
         return text
+
+    def decimation_flag(self, factor: Fraction) -> str:
+        """The library's factor is on top of any decimation so far, but the flag takes the total."""
+        total = factor * self.factor
+        total = total.limit_denominator(16) if total < 100 else Fraction(min(round(total), MAX_FACTOR))
+        instead = " in place of --max-frequency" if self._has_max_frequency else ""
+        return f"--decimate {factor_text(total)}{instead}"
 
     def too_few(self, left: int) -> str:
         """The start of a complaint about the number of samples."""

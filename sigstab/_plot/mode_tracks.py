@@ -10,6 +10,7 @@ from sigstab._checks import as_choice, as_flag, as_integer, as_positive
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.analysis.uncertainty import standard_deviations
 from sigstab._model.estimate import Estimate
+from sigstab._model.joint.estimate import VAREstimate
 from sigstab._plot.axes import (
     as_band,
     decibels,
@@ -17,13 +18,13 @@ from sigstab._plot.axes import (
     prepare,
     time_label,
 )
-from sigstab._plot.timeline import color_limits, mark_doubts, one_channel, smallest_hop
+from sigstab._plot.timeline import color_limits, joint_track, mark_doubts, one_channel, smallest_hop
 
 _MAX_WINDOWS = 1 << 20
 
 
 def mode_tracks(
-    track: Estimate,
+    track: Estimate | VAREstimate,
     *,
     ax: Axes | None = None,
     title: str | None = None,
@@ -33,7 +34,7 @@ def mode_tracks(
     max_windows: int = 5000,
     cmap: str = "viridis",
     colorbar: bool = True,
-    near: ArrayLike | None = None,
+    near: ArrayLike | Modes | None = None,
     level: float | None = 0.95,
 ) -> Axes:
     """Draw the frequency of every mode of a track against time.
@@ -44,8 +45,9 @@ def mode_tracks(
 
     Parameters
     ----------
-    track : Estimate
-        One channel of `sigstab.sliding_fit` or `sigstab.SlidingARMA.process`, with ``na >= 2``.
+    track : Estimate or VAREstimate
+        One channel of `sigstab.sliding_fit` or `sigstab.SlidingARMA.process`, with ``na >= 2``;
+        or a joint track.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure. Those of `spectrogram` will do.
     title : str, optional
@@ -63,7 +65,7 @@ def mode_tracks(
     colorbar : bool
         Whether to add the colour scale.
     near : array_like, optional
-        A rough frequency for each mode to follow.
+        A rough frequency for each mode to follow; for a joint track, also the `Modes` of one model.
     level : float or None
         The confidence level of the followed modes' bands, or None for no bands. Windows with `doubts`
         get none, and the legend says so.
@@ -81,8 +83,8 @@ def mode_tracks(
     >>> round(frequency.mean())
     25
     """
-    track = one_channel(track)
-    if track.order[0] < 2:
+    track = joint_track(track) if isinstance(track, VAREstimate) else one_channel(track)
+    if isinstance(track, Estimate) and track.order[0] < 2:
         raise ValueError(f"track has order {track.order}, but a mode is a pair of poles; fit with na >= 2")
     low, high = as_band(band, track.fs)
     color_by = as_choice(color_by, "color_by", ("power", "damping"))
@@ -127,14 +129,14 @@ def mode_tracks(
     return ax
 
 
-def _draw_followed(ax: Axes, track: Estimate, followed: Modes) -> None:
+def _draw_followed(ax: Axes, track: Estimate | VAREstimate, followed: Modes) -> None:
     every = track.modes().frequency
     others = ~np.isnan(every) & (every[:, :, None] != followed.frequency[:, None, :]).all(axis=2)
     ax.scatter(track.time[others.nonzero()[0]], every[others], color="0.8", s=4, linewidths=0)
     ax.plot(track.time, followed.frequency, color="0.3", linewidth=0.6)
 
 
-def _draw_bands(ax: Axes, track: Estimate, followed: Modes, level: float) -> None:
+def _draw_bands(ax: Axes, track: Estimate | VAREstimate, followed: Modes, level: float) -> None:
     doubtful = track.doubts != 0
     label = f"{100 * level:g}% bounds"
     if doubtful.any():

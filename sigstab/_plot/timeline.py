@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from sigstab._checks import FloatArray
 from sigstab._model.arrays import batches
 from sigstab._model.estimate import Estimate
+from sigstab._model.fitted import Fitted
+from sigstab._model.joint.estimate import VAREstimate
 
 _STRIP_PARTS = 1000
 _NOTABLE_SHARE = 0.1  # of the windows in one part of the strip; chance gives a few
 
 
-def mark_doubts(ax: Axes, track: Estimate) -> None:
+def mark_doubts(ax: Axes, track: Fitted) -> None:
     """A red strip along the top at the times whose windows are doubted, and a legend that counts them."""
     hop, first = smallest_hop(track), int(track.end[0])
     width = hop * -(-(int(track.end[-1]) - first + hop) // (hop * _STRIP_PARTS))
@@ -62,7 +64,13 @@ def one_channel(track: Estimate) -> Estimate:
     return track
 
 
-def smallest_hop(track: Estimate) -> int:
+def joint_track(track: VAREstimate) -> VAREstimate:
+    if len(track.shape) != 1 or not track:
+        raise ValueError(f"track must have shape (windows,) and at least one window, got {track.shape}")
+    return track
+
+
+def smallest_hop(track: Fitted) -> int:
     later, earlier = track.end[1:], track.end[:-1]
     hops = ((later[batch] - earlier[batch]).min() for batch in batches(len(later), 1))
     hop = int(min(hops, default=track.window))

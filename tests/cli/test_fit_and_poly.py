@@ -111,7 +111,7 @@ def test_the_examples_in_the_help_parse(command):
     assert len(examples) >= 2
     for example in examples:
         words = shlex.split(example.partition("sigstab ")[2])
-        assert parse(words).run.__module__.endswith(command or ("track", "fit", "poly"))
+        assert parse(words).run.__module__.endswith(command or ("track", "fit", "modes", "poly"))
 
 
 def test_version_and_no_command():

@@ -1,3 +1,5 @@
+import runpy
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -5,6 +7,7 @@ from scipy import signal
 
 import sigstab
 from reference import joint
+from reference.signals import ROOT
 
 FREQUENCY = np.array([0.05, 0.15, 0.1545, 0.3])
 SHAPES = joint.standing_waves(4, 6) * np.exp(0.3j * np.arange(6))
@@ -38,6 +41,14 @@ def test_an_autoregression_at_its_own_order_gives_its_own_poles(d, order):
     assert_allclose(
         sigstab.fit_var(x, order).modes().frequency, np.sort(angles[angles > 0]) / (2 * np.pi), atol=2e-3
     )
+
+
+def test_a_pole_of_the_noise_does_not_hide_the_mode_that_it_falls_on():
+    """In these three minutes, one falls on the second."""
+    building = runpy.run_path(str(ROOT / "examples" / "structure_modes.py"))
+    x = building["accelerations"](building["HEALTHY"], 20, np.random.default_rng(0))[7500:12_000]
+    truth, _ = building["true_modes"](building["HEALTHY"])
+    assert_allclose(sigstab.fit_var(x, 40, fs=25).modes().frequency, truth, rtol=0.01)
 
 
 def test_coloured_noise_has_no_modes():

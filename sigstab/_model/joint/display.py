@@ -1,17 +1,16 @@
 """Joint estimates as text for people."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from sigstab._model import display
 from sigstab._model.analysis.modes import Modes
-from sigstab._model.arrays import IntArray
-from sigstab._model.doubt import Doubt
 from sigstab._model.joint.fields import JointFields
 from sigstab._model.status import Status
+from sigstab._system.messages import count
 
-LIBRARY_REMEDY = "make the samples that find_outliers marks NaN"
 _SHAPES_IN_A_ROW = 8
 
 
@@ -26,8 +25,8 @@ def describe(model: JointFields) -> str:
 def model_table(model: JointFields, modes: Modes, names: Sequence[str]) -> str:
     """Of a single estimate."""
     head = (
-        f"VAR({model.order}) of {model.channels} channels and {model.nobs} samples, fs = {model.fs:g}, "
-        f"status {display.status_names(model.status)}"
+        f"VAR({model.order}) of {count(model.channels, 'channel')} and {model.nobs} samples, "
+        f"fs = {model.fs:g}, status {display.status_names(model.status)}"
     )
     head += "" if np.isnan(model.misfit) else f", misfit {model.misfit:.1f}"
     lines = [
@@ -73,16 +72,10 @@ def range_table(model: JointFields) -> str:
     return "\n".join([head, *display.range_lines(model.time, {}, model._status, model._misfit)])
 
 
-def advice(flags: IntArray, remove_spikes: str) -> str:
-    """What each doubt means and what to try; `remove_spikes` is the remedy for those."""
-    findings = {
-        Doubt.IMPULSIVE: f"a channel has spikes, steps or bursts, which hide modes; {remove_spikes}",
-        Doubt.UNSTEADY: "a channel grows or decays, so the damping may be wrong; fit a steadier stretch",
-        Doubt.SHORT: "there are under 5 samples for each coefficient; fit more samples, or a lower order",
-        Doubt.MISFIT: "structure is left over; decimate if the top of the band is empty, or raise the order",
-    }
-    return "\n".join(
-        f"{doubt.name}{f' in {count} of {flags.size} windows' if flags.ndim else ''}: {finding}."
-        for doubt, finding in findings.items()
-        if (count := np.count_nonzero(flags & doubt))
-    )
+def oversampling(modes: Modes, fs: float, decimate: Callable[[Fraction], str]) -> str:
+    """Advice, if the modes of one estimate are so slow that its lags span few of their cycles."""
+    highest = np.nanmax(modes.frequency, initial=0)
+    if not 0 < highest < fs / 20:
+        return ""
+    factor = Fraction(min(int(fs / (5 * highest)), 100))
+    return f"Every mode is below a tenth of the band, where errors are understated: {decimate(factor)}."

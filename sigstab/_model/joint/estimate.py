@@ -8,18 +8,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from sigstab._checks import FloatArray, as_choice, as_integer
 from sigstab._model import archive
+from sigstab._model.advice import Wording, advice
 from sigstab._model.analysis.following import follow
 from sigstab._model.analysis.frequencies import as_band, cycles_per_sample, frequency_grid
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import ComplexArray
-from sigstab._model.display import Text
+from sigstab._model.doubt import Doubt
 from sigstab._model.joint import display, storage
 from sigstab._model.joint.connectivity import Measure, coherence, deviations, dtf, evaluate, pdc, spectrum
 from sigstab._model.joint.fields import MAX_COEFFICIENTS, JointFields
 from sigstab._model.joint.granger import granger_by_frequency, granger_in_time
 from sigstab._model.joint.modes import Wanted, find_modes, without_strays
+from sigstab._model.status import Status
 
 MEASURES = {"coherence": coherence, "pdc": pdc, "dtf": dtf, "granger": granger_by_frequency}
+_WORDS = Wording("NaN in place of what find_outliers marks", 'sigstab.fit with method="least-squares"')
 
 
 class VAREstimate(JointFields):
@@ -195,9 +198,23 @@ class VAREstimate(JointFields):
 
     def summary(self) -> str:
         """A table to print: the modes and their shapes, or for many estimates their ranges and flags."""
-        names = [str(channel) for channel in range(self.channels)]
-        table = display.range_table(self) if self.shape else display.model_table(self, self.modes(), names)
-        return Text.of(table, display.advice(self._doubts, display.LIBRARY_REMEDY))
+        if self.shape:
+            return "\n".join(filter(None, [display.range_table(self), self._advice(_WORDS)]))
+        modes, names = self.modes(), [str(channel) for channel in range(self.channels)]
+        remarks = self._advice(_WORDS) or display.oversampling(modes, self._fs, _WORDS.decimate)
+        return "\n".join(filter(None, [display.model_table(self, modes, names), remarks]))
+
+    def _advice(self, words: Wording, is_cleaned: bool = False) -> str:
+        status = self._status | Status.CLEANED * is_cleaned
+        return advice(self._doubts, status, True, self._fs, self._misfit_density, words)
+
+    def _misfit_density(self, f: FloatArray) -> FloatArray:
+        """The live channels' spectra in a few of the models that misfit. They are costly, so interpolated."""
+        doubted = self.reshape(-1)[np.flatnonzero(self._doubts & Doubt.MISFIT)]
+        some, coarse = doubted[:: -(-len(doubted) // 4)], np.r_[f[: -1 : len(f) // 100], f[-1]]
+        coarse = np.union1d(coarse, np.linspace(f[0], f[-1], 64))
+        spectra = np.array([some.csd(one)[1].diagonal(axis1=1, axis2=2).real.ravel() for one in coarse]).T
+        return np.exp([np.interp(f, coarse, np.log(spectrum)) for spectrum in spectra if spectrum.all()])
 
     def save(self, path: archive.File) -> None:
         """Write a versioned .npz for `load`, to a path or an open binary file.

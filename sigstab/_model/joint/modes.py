@@ -43,6 +43,20 @@ class _Found(NamedTuple):
     shapes: ComplexArray
 
 
+class _Poles(NamedTuple):
+    """Each complex pair of the model of so many states."""
+
+    states: int
+    numbers: FloatArray
+    shapes: ComplexArray
+    clarity: FloatArray
+
+    def ringing(self, least_clarity: float, low: float, high: float) -> IntArray:
+        frequency, damping = self.numbers[:2]
+        in_band = (low <= frequency) & (frequency <= high)
+        return np.flatnonzero(in_band & (damping < _MOST_DAMPING) & (self.clarity > least_clarity))
+
+
 def find_modes(
     reflection: FloatArray, root: FloatArray, nobs: IntArray, misfit: FloatArray, wanted: Wanted, fs: float
 ) -> Modes:
@@ -97,24 +111,25 @@ def _choose(system: Realization, nobs: int, wanted: Wanted) -> _Found:
     most = len(system.correlations)
     crowding = min(most / nobs, 0.5)
     edge = 2 * math.sqrt(crowding * (1 - crowding))
-    states = int(np.count_nonzero(system.correlations > _KEPT_SHARE * edge))
-    least_clarity = 0 if wanted.number else max(_CLEAR, _CLEAR_OF_EDGE * edge)
+    clear = max(_CLEAR, _CLEAR_OF_EDGE * edge)
+    # The states near the edge lessen the bias, but a pole of theirs may fall on a mode and blur it.
+    sizes = {int((system.correlations > share * edge).sum()) for share in (_KEPT_SHARE, _CLEAR_OF_EDGE)}
+    poles = max(
+        (_poles(system, size, nobs) for size in sizes),
+        key=lambda one: (len(one.ringing(clear, 0, 0.5)), one.states),
+    )
     while True:
-        (numbers, shapes), clarity = _poles(system, states, nobs)
-        frequency, damping = numbers[:2]
-        in_band = (wanted.low <= frequency) & (frequency <= wanted.high)
-        chosen = np.flatnonzero(in_band & (damping < _MOST_DAMPING) & (clarity > least_clarity))
+        chosen = poles.ringing(0 if wanted.number else clear, wanted.low, wanted.high)
         lacking = (wanted.number or 0) - len(chosen)
-        if lacking <= 0 or states == most:
+        if lacking <= 0 or poles.states == most:
             break
-        states = min(states + max(2 * lacking, states // 8), most)
-    chosen = chosen[np.argsort(-clarity[chosen])[: wanted.number]]
-    chosen = chosen[np.argsort(frequency[chosen])]
-    return _Found(numbers[:, chosen], shapes[chosen])
+        poles = _poles(system, min(poles.states + max(2 * lacking, poles.states // 8), most), nobs)
+    chosen = chosen[np.argsort(-poles.clarity[chosen])[: wanted.number]]
+    chosen = chosen[np.argsort(poles.numbers[0, chosen])]
+    return _Found(poles.numbers[:, chosen], poles.shapes[chosen])
 
 
-def _poles(system: Realization, states: int, nobs: int) -> tuple[_Found, FloatArray]:
-    """Each complex pair of the model of so many states, and its clarity."""
+def _poles(system: Realization, states: int, nobs: int) -> _Poles:
     poles, right = np.linalg.eig(system.transition[:states, :states])
     upper = np.flatnonzero(poles.imag > 0)
     # A repeated real pole may lack a vector, but that spoils only its own rows of the inverse.
@@ -140,4 +155,4 @@ def _poles(system: Realization, states: int, nobs: int) -> tuple[_Found, FloatAr
         error / (2 * np.pi),
         error * s.imag / abs(s) ** 2,
     ]
-    return _Found(np.array(numbers), shapes), clarity
+    return _Poles(states, np.array(numbers), shapes, clarity)
