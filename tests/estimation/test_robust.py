@@ -102,6 +102,11 @@ def test_a_held_run_needs_four_equal_samples():
         y[start : start + 4] = y[start]
         assert np.flatnonzero(sigstab.find_outliers(y)).tolist() == list(range(start, start + 4))
         assert sigstab.sliding_fit(y, 2, 1000, robust=True).nobs == 996
+        y = np.r_[x[:320], y, x[:300]]
+        windows = np.lib.stride_tricks.sliding_window_view(y, 256)[::64]
+        alone = sigstab.fit(windows, 2, axis=-1, robust=True).nobs
+        assert 252 in alone
+        assert_array_equal(sigstab.sliding_fit(y, 2, 256, 64, robust=True).nobs, alone)
 
 
 def test_spikes_are_found_between_long_gaps():

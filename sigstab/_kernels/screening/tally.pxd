@@ -37,13 +37,45 @@ cdef inline void add_tally(Tally* tally, const Tally* other) noexcept nogil:
     if tally.count == 0:
         tally.level = other.level
     cdef double delta = other.level - tally.level, shift = other.count * delta
-    tally.count += other.count
     tally.total += other.total + shift
     tally.squares += other.squares + delta * (2 * other.total + shift)
+    add_but_variance(tally, other)
+
+
+cdef inline void add_but_variance(Tally* tally, const Tally* other) noexcept nogil:
+    tally.count += other.count
     tally.terms += other.terms
     tally.squared_differences += other.squared_differences
     tally.fourth_powers += other.fourth_powers
     tally.held += other.held
+
+
+cdef inline void tally_block(Tally* tally, const double* x, Py_ssize_t count, bint seeks_held) noexcept nogil:
+    """Of these samples alone."""
+    cdef double[4] sums
+    vec.power_sums(sums, x, x[0], count, count - SPAN + 1)
+    if x[0] * x[0] + sums[1] + sums[3] < INFINITY:
+        tally[0] = Tally(count, x[0], sums[0], sums[1], count - SPAN + 1, sums[2], sums[3], 0)
+    else:
+        tally[0] = empty_tally()
+        add_with_care(tally, x, count, count - SPAN + 1, 1)
+    if seeks_held:
+        tally.held = has_three_equal(x, count)
+
+
+cdef inline void add_seam(Tally* tally, const double* x, bint seeks_held) noexcept nogil:
+    """Add the differences that begin before x and end at or after it."""
+    cdef double[4] sums
+    x -= SPAN - 1
+    vec.power_sums(sums, x, x[0], SPAN - 1, SPAN - 1)
+    if x[0] * x[0] + sums[3] < INFINITY:
+        tally.terms += SPAN - 1
+        tally.squared_differences += sums[2]
+        tally.fourth_powers += sums[3]
+    else:
+        add_with_care(tally, x, 0, SPAN - 1, 1)
+    if seeks_held:
+        tally.held += has_three_equal(x + 2, 4)
 
 
 cdef inline void add_samples(
