@@ -30,7 +30,8 @@ def test_doubts_are_the_last_column_and_in_the_closing_line(stored, tmp_path):
     words = ("track", stored(SPIKED), "--order", 4, "--window", 1000, "--hop", 1000)
     _, out, err = run(*words)
     assert pd.read_csv(io.StringIO(out)).iloc[:, -1].tolist() == ["NONE"] * 3 + ["MISFIT|IMPULSIVE"] * 3
-    assert "doubts: IMPULSIVE in 50% of windows (see --robust), misfit above 3 in 50% of windows" in err
+    assert "doubts: IMPULSIVE in 50% of windows (try --robust" in err
+    assert "misfit above 3 in 50% of windows" in err
     rows = map(json.loads, run(*words, "--output-format", "jsonl").out.splitlines())
     assert [row["doubts"] for row in rows][2:4] == ["NONE", "MISFIT|IMPULSIVE"]
     _, _, err = run(*words, "--robust", "-o", tmp_path / "x.npz")
