@@ -41,7 +41,8 @@ def choose(name: str, signals: Sequence[Signal], options: ReadOptions, *, with_t
     """
     if sum(not signal.aside for signal in signals) > MAX_CHANNELS:
         raise UserError(f"{name} has {len(signals)} channels; there must be 1 to {MAX_CHANNELS}")
-    signals = _named_apart(signals)
+    apart = named_apart(enumerate(signal.name for signal in signals))
+    signals = [signal._replace(name=own) for signal, own in zip(signals, apart, strict=True)]
     labels = [[signal.name, *signal.aliases] for signal in signals]
     wanted = [signals[i] for i in find_columns(options.columns, labels)]
     # Unless a signal has that name, "none" is for the reader of tables: it turns the search for times off.
@@ -88,14 +89,15 @@ def share_rates(signals: Sequence[Signal]) -> list[Signal]:
     ]
 
 
-def _named_apart(signals: Sequence[Signal]) -> list[Signal]:
-    found: dict[str, Signal] = {}
-    for number, signal in enumerate(signals, 1):
-        name = printable(signal.name).strip() or str(number)
-        while name in found:
-            name = f"{name} (column {number})"
-        found[name] = signal._replace(name=name)
-    return list(found.values())
+def named_apart(columns: Iterable[tuple[int, str]]) -> list[str]:
+    """Distinct names, from each column's index and its own name."""
+    names: dict[str, None] = {}
+    for index, own in columns:
+        name = printable(own).strip() or str(index + 1)
+        while name in names:
+            name = f"{name} (column {index + 1})"
+        names[name] = None
+    return list(names)
 
 
 def _by_timing(signals: Iterable[Signal]) -> dict[str, list[Signal]]:

@@ -1,6 +1,7 @@
 """MAT and HDF5 files that follow a convention, written here from its specification, and those with none."""
 
 import gzip
+import re
 
 import h5py
 import numpy as np
@@ -87,13 +88,16 @@ def test_other_hdf5_has_no_default_fill(saved):
     [
         ("hours since 1900-1-1", 1, 1 / 3600, "s"),
         ("min since 2001-01-01", 10, 1 / 600, "s"),
+        ("hrs since 2001-01-01 00:00, in days of 24 h", 2, 1 / 7200, "s"),
+        ("s since 2001-01-01, 0 h", 2, 0.5, "s"),
         ("d since 1-1-1", 0.25, 4, "day"),
     ],
 )
 @pytest.mark.parametrize("dimensions", ["time depth", "depth time"])
 def test_netcdf_time_is_the_dimension_that_says_so(saved, units, step, fs, unit, dimensions):
     variables = {
-        "v": (WIDE if dimensions == "time depth" else WIDE.T, dimensions, {}),
+        "v": (WIDE if dimensions == "time depth" else WIDE.T, dimensions, {"coordinates": "time lat"}),
+        "lat": (B[:30], "time", {}),
         "qc": (np.ones(30, "i1"), "time", {"flag_meanings": "good bad"}),
         "gain": (A, "bin", {}),
     }
@@ -211,6 +215,13 @@ def test_eeglab_epochs_follow_one_another(matlab):
     assert "4 epochs" in result.warnings[0]
 
 
+@pytest.mark.parametrize(("latency", "is_cut"), [(0.5, False), (200.5, True), (600.5, False)])
+def test_eeglab_boundaries_are_joins(matlab, latency, is_cut):
+    events = np.array([("S1", 20.0), ("boundary", latency)], [("type", object), ("latency", object)])
+    said = read(matlab(EEG=eeglab(X.T, event=events))).warnings
+    assert ["2 segments" in message for message in said] == [True] * is_cut
+
+
 def test_eeglab_with_its_samples_in_another_file(matlab, saved):
     path = matlab("rest.set", EEG=eeglab("../old.fdt"))
     assert "beside it as rest.fdt" in refusal("track", path)
@@ -249,6 +260,29 @@ def test_fieldtrip_trials_take_their_places(matlab, info, gap):
     assert_array_equal(read(path, columns=["trial(2):1"]).samples[:, 0], A[200:])
 
 
+def test_fieldtrip_trials_of_one_length_are_channels(matlab):
+    result = read(path := matlab(data=fieldtrip(X[:300].T, X[300:].T)))
+    assert_array_equal(result.samples, np.c_[X[:300], X[300:]])
+    assert (result.fs, result.warnings) == (pytest.approx(200), [])
+    for pick in (result.channels[2], "trial(2):1"):
+        assert_array_equal(read(path, columns=[pick]).samples[:, 0], A[300:])
+    assert read(path, time_column="time(1)").fs == pytest.approx(200)
+    assert not re.search(r"\d column", succeed("info", path)), "the end of a name is no unit"
+
+
+@pytest.mark.parametrize(("trials", "fourth"), [((X[:300], X[300:]), B[300:]), ((X[:400], X[400:]), A[400:])])
+def test_fieldtrip_columns_are_numbered_as_any_cells_are(saved, trials, fourth):
+    data = fieldtrip(*(trial.T for trial in trials))
+    del data["grad"]
+    assert_array_equal(read(saved(writing.mat({"data": data})), columns=["4"]).samples[:, 0], fourth)
+
+
+@pytest.mark.parametrize("named", [{}, {"label": cell("A", "B")}])
+def test_a_variable_named_trial_is_not_yet_fieldtrip(matlab, named):
+    assert_array_equal(read(matlab(trial=X, fsample=9.0, **named)).samples, X)
+    assert_array_equal(read(matlab(trial=[3, 1, 2], emg=X, fsample=9.0, **named)).samples, X)
+
+
 def test_labchart_blocks_scales_and_empty_channels(matlab):
     path = matlab(
         data=np.r_[COUNTS[:200, 0], COUNTS[:20, 1], COUNTS[200:, 0]].astype("i2"),
@@ -285,6 +319,7 @@ def test_labchart_channels_of_one_title(matlab):
         ({"rate": 25}, 25, "'rate' is taken"),
         ({"Spacing": 0.02}, 50, "'Spacing' is taken"),
         ({"isi": 2, "isi_units": "ms"}, 500, ""),
+        ({"rate": 3, "samples_per_second": 40}, 40, "though 'rate'"),
         ({"Tinterval": 1e-6}, 1e6, ""),
         ({"XInc": 4, "XUnits": "ns"}, 2.5e8, ""),
         ({"interval": 3, "time": np.arange(600) / 50}, 50, "'interval' states"),
@@ -340,3 +375,25 @@ def test_a_large_compressed_chunk_is_unpacked_once(saved, monkeypatch):
     )
     assert_array_equal(read(saved(data)).samples, samples.T)
     assert len(reads) == 1
+
+
+@pytest.mark.parametrize(
+    ("samples", "attributes", "is_said"),
+    [
+        (COUNTS, {"YInc": 0.5}, True),
+        (COUNTS, {"gain": 1}, False),
+        (X, {"YInc": 0.5}, False),
+        (COUNTS, {"scale_factor": 1.0, "gain": 8}, False),
+    ],
+)
+def test_a_scale_that_is_not_applied_to_counts_is_named(saved, samples, attributes, is_said):
+    result = read(
+        saved(writing.hdf5(lambda root: root.create_dataset("x", data=samples).attrs.update(attributes)))
+    )
+    assert_array_equal(result.samples, samples)
+    assert ["not scaled by 'YInc'" in message for message in result.warnings] == [True] * is_said
+
+
+def test_hdf5_names_that_are_not_utf_8(saved):
+    members = {"Süd/T in °C".encode("cp1252"): A, "Süd/alias".encode("cp1252"): h5py.SoftLink("/x")}
+    assert read(saved(writing.hdf5(lambda root: root.update(members)))).channels == ["Süd/T in °C"]

@@ -203,9 +203,17 @@ def test_a_rising_column_beside_a_clock_is_data(read_text, clock, name):
             assert result[1:] == ([name], 1 / 900, "s", [])
 
 
+@pytest.mark.parametrize("name", ["Force (N)", "T_K", "I [A]"])
+@pytest.mark.parametrize("value", [lambda i: 290 + i // 3, lambda i: 5 * i])
+def test_the_letter_of_a_unit_names_no_counter(read_text, name, value):
+    result = read_text(f"time,{name},x\n" + lines(lambda i, a, b: f"{i / 10},{value(i)},{a}"))
+    assert result.channels == [name, "x"]
+
+
 def test_a_named_ramp_is_data_only_beside_a_clock(read_text):
     text = lines(lambda i, a, b: f"{i / 10},{20 + i / 4},{a}")
     assert read_text(f"time,setpoint,x\n{text}").channels == ["setpoint", "x"]
+    assert read_text(f"t,setpoint,x\n{text}").channels == ["setpoint", "x"]
     assert read_text(f"Tid,setpoint,x\n{text}").channels == ["x"]
 
 
@@ -213,6 +221,7 @@ def test_a_named_ramp_is_data_only_beside_a_clock(read_text):
     ("name", "value"),
     [
         ("Sample", int),
+        ("n", int),
         ("Frame", lambda i: i // 10),
         ("millis", lambda i: 10 * i + i % 3),
         ("elapsed [h]", lambda i: i / 4),
@@ -252,6 +261,7 @@ def test_a_date_that_has_its_day_of_the_year_too(read_text, start, header, date)
     [
         (lambda i: f"{i / 200:.3f} s", 200),
         (lambda i: f"{4 * i - 100}ms", 250),
+        (lambda i: f"{i / 50} Sec", 50),
         (lambda i: f"{i / 8} µs".replace(".", ","), 8e6),
         (lambda i: f"{10 * i} ms" if i < 100 else f"{i / 100} s", 100),
     ],
@@ -283,3 +293,41 @@ def test_durations_that_do_not_rise_are_no_times(read_text):
 def test_a_stated_mark_of_missing_samples(read_text, statement):
     result = read_text(f"{statement}\nx,y\n" + lines(lambda i, a, b: f"{'-9.990e-29' if i == 7 else a},{b}"))
     assert np.argwhere(np.isnan(result.samples)).tolist() == [[7, 0]]
+
+
+def test_the_hour_as_a_decimal_is_part_of_the_date(read_text):
+    times = stamps("%Y %j %m %d %H %M", 300, datetime(2021, 1, 31, 22), minutes=1)
+    result = read_text(lines(lambda i, a, b: f"{times[i]} {(22 + i / 60) % 24:.3f} {a}"))
+    assert (result.channels, result.fs) == (["8"], 1 / 60)
+
+
+@pytest.mark.parametrize(("name", "fs", "unit"), [("Time (ps)", 5e11, "s"), ("t [d]", 0.5, "day")])
+def test_symbols_that_are_units_of_time_only_in_brackets(read_text, name, fs, unit):
+    assert read_text(with_times(name, 2 * np.arange(300)))[2:] == (fs, unit, [])
+    assert read_text("PS,x\n" + lines(lambda i, a, b: f"{RISING[i]},{a}")).fs is None
+
+
+def vicon(heading, fs, name, pad=""):
+    rows = lines(lambda i, a, b: f"{i // 10 + 1},{i % 10},{a}")
+    return f"{heading}{pad}\n{fs}{pad}\n,,Device\nFrame,Sub Frame,{name}\n,,V\n{rows}"
+
+
+@pytest.mark.parametrize("pad", ["", ",,"])
+def test_vicon_s_sections_are_read_one_at_a_time(read_text, pad):
+    """The first rate is also the number of cells, which must not pass for a count of samples."""
+    text = vicon("Devices", 900, "EMG", pad) + "\n" + vicon("Trajectories", 90, "X", pad)
+    first = read_text(text)
+    assert (first.samples.shape, first.channels, first.fs) == ((300, 1), ["EMG"], 900)
+    assert first.warnings == ["line 307 starts another table, which is left out; --skip-rows 306 reads it"]
+    assert read_text(text, skip_rows=306)[1:] == (["X"], 90, "s", [])
+
+
+@pytest.mark.parametrize(("epoch", "fs"), [("00:00:00", 30), ("00:00:15", 1 / 15)])
+def test_an_epoch_goes_before_the_sensor_s_rate(read_text, epoch, fs):
+    above = f"--- ActiGraph date format M/d/yyyy at 30 Hz ---\nEpoch Period (hh:mm:ss) {epoch}\nAxis1,Axis2\n"
+    assert read_text(above + lines(lambda i, a, b: f"{a},{b}")).fs == pytest.approx(fs)
+
+
+def test_a_numbered_name_for_a_single_column(read_text):
+    text = "# name 0 = t090C: Temperature [deg C]\n*END*\n" + lines(lambda i, a, b: f"{a}")
+    assert read_text(text).channels == ["t090C"]

@@ -50,6 +50,7 @@ def record(saved):
         ("999999", {"year": 1991, "highest": 999_998}, np.nan),
         ("99999", {"year": 1991, "highest": 999_998}, 199_999),
         ("99999", {"year": 2013, "highest": 2e9}, 199_999),
+        ("99999", {"year": 2001, "highest": 999_999}, np.nan),
         ("", {"year": 2013}, np.nan),
         (-(2**15), {"kind": "BINARY"}, np.nan),
         (-(2**15), {"kind": "BINARY32", "year": 2013}, -65_535),
@@ -65,7 +66,12 @@ def test_comtrade_s_marks_of_a_missing_value(record, mark, options, value):
 @pytest.mark.parametrize("kind", ["ASCII", "BINARY"])
 @pytest.mark.parametrize(
     ("tick", "options"),
-    [(1000, {}), (100, {"multiplier": 10}), (10**6, {"moment": "01/02/2020,00:00:00.000000000"})],
+    [
+        (1000, {}),
+        (1000, {"multiplier": 0}),
+        (100, {"multiplier": 10}),
+        (10**6, {"moment": "01/02/2020,00:00:00.000000000"}),
+    ],
 )
 def test_comtrade_s_stamps_show_a_pause_between_bursts(record, kind, tick, options):
     result = read(path := record(stamps=(ROWS + 70 * (ROWS >= 200)) * tick, kind=kind, **options))
@@ -96,6 +102,12 @@ def test_loosely_written_comtrade(record, options, said):
     assert_array_equal(result.samples[:, 0], 2 * A + 1)
     assert result.fs == pytest.approx(1000, rel=1e-4)
     assert [said in message for message in result.warnings] == [True] * bool(said)
+
+
+def test_comtrade_in_bursts_of_three(record):
+    places = ROWS + ROWS // 3 * 7
+    result = read(record(stamps=places * 1000))
+    assert_array_equal(np.flatnonzero(np.isfinite(result.samples)), places)
 
 
 def test_comtrade_rates_over_a_percent_from_their_average(record):

@@ -27,6 +27,7 @@ _MOMENT = re.compile(r"(?m)^ *\d+/\d+/\d+ *, *[\d:]+(?:\.(\d+))?")
 _EMPTY_CELL = re.compile(rb"(?<=,)[ \t]*(?=,|$)")
 # The type of each binary form's values, and its mark of a missing one
 _BINARY = {"BINARY": ("<i2", -(2**15)), "BINARY32": ("<i4", -(2**31)), "FLOAT32": ("<f4", np.finfo("f4").min)}
+_OF_1999 = ("1999", "2001")  # the IEC's edition has the later year
 _NO_STAMP, _PADDING = 0xFFFFFFFF, (0, 0x1A1A1A1A)
 
 
@@ -58,7 +59,7 @@ def read(file: StoredFile, options: ReadOptions) -> Iterator[Any]:
     choice = choose(file.name, signals, options)
     columns = [signal.handle for signal in choice.signals]
     contents = contents_of(choice, f"COMTRADE {cfg.rev_year} {cfg.ft}", "channels", length)
-    times = _uneven_times(file, numbers, stamps * cfg.time_base * cfg.timemult, fs)
+    times = _uneven_times(file, numbers, stamps * cfg.time_base * (cfg.timemult or 1), fs)
     if times is not None and not options.time_column:
         time = "time [s]" + "'" * ("time [s]" in contents.names)
         contents = contents._replace(
@@ -136,7 +137,7 @@ def _text_columns(cfg: Any, samples: bytes) -> list[FloatArray]:
     columns = list(np.loadtxt(spelled, delimiter=",", comments=None, usecols=range(width), ndmin=2).T)
     for channel, counts in zip(cfg.analog_channels, columns[2:], strict=False):
         # The revision of 1991 marks a missing value with six nines, and that of 1999 with five.
-        marks = [mark for mark in (99_999, 999_999) if channel.cmax <= mark or cfg.rev_year == "1999"]
+        marks = [mark for mark in (99_999, 999_999) if channel.cmax <= mark or cfg.rev_year in _OF_1999]
         counts[np.isin(counts, marks)] = np.nan
     return columns
 
@@ -171,7 +172,8 @@ def _uneven_times(
         return stamps
     steps = np.diff(stamps) * fs
     steps = steps[np.isfinite(steps)]
-    if len(steps) and np.mean(np.abs(steps - 1) < 0.5) > 0.75:
+    # Stamps may be coarse, or bursts short.
+    if len(steps) and (np.mean(np.abs(steps - 1) < 0.5) > 0.75 or np.mean(np.abs(steps - 1) < 0.02) > 0.5):
         if steps.max() > 1.5:
             return stamps
     elif len(steps) and steps.min() > 0:

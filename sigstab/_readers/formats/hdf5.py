@@ -33,12 +33,15 @@ class _Group(dict[str, Any]):
         self.links: dict[str, Any] = {}
         self.targets: dict[str, str] = {}
         members = {}
-        for name in group:
-            link = group.get(name, getlink=True)
-            if isinstance(link, h5py.SoftLink):
-                self.targets[name] = posixpath.normpath(posixpath.join(group.name, link.path))
-            elif isinstance(link, h5py.HardLink) and name not in ("#refs#", "#subsystem#"):  # MATLAB's own
-                members[name] = group[name]
+        for key in group:
+            # h5py leaves a name that is not UTF-8 as bytes, and its `get` fails on them.
+            stored, name = key.encode() if isinstance(key, str) else key, _decoded(key)
+            kind = group.id.links.get_info(stored).type
+            if kind == h5py.h5l.TYPE_SOFT:
+                target = _decoded(group.id.links.get_val(stored))
+                self.targets[name] = posixpath.normpath(posixpath.join(_decoded(group.name), target))
+            elif kind == h5py.h5l.TYPE_HARD and name not in ("#refs#", "#subsystem#"):  # MATLAB's own
+                members[name] = group[key]
         for name, member in sorted(members.items(), key=lambda item: isinstance(item[1], h5py.Group)):
             if member.id not in seen and (value := _load(member, seen)) is not None:
                 self[name] = value
@@ -60,10 +63,13 @@ class _Array:
     def dimensions(self) -> list[str]:
         """The path of each axis's scale, which is how netCDF names its dimensions."""
         if "DIMENSION_LIST" not in self.attributes:
-            return [self._dataset.name.lstrip("/")] * (self._dataset.is_scale and len(self.shape) == 1)
+            return [_decoded(self._dataset.name).lstrip("/")] * (
+                self._dataset.is_scale and len(self.shape) == 1
+            )
         file = self._dataset.file
         return [
-            file[refs[0]].name.lstrip("/") if len(refs) else "" for refs in self.attributes["DIMENSION_LIST"]
+            _decoded(file[refs[0]].name).lstrip("/") if len(refs) else ""
+            for refs in self.attributes["DIMENSION_LIST"]
         ]
 
     def __getitem__(self, index: tuple[slice, ...]) -> Any:
@@ -121,6 +127,13 @@ def _load(member: Any, seen: set[Any]) -> Any:
         cells = _Cells(len(refs), lambda i: _load(member.file[refs[i]], set()) if refs[i] else None)
         return cells[0] if len(cells) == 1 else cells
     return _Array(member, attributes)
+
+
+def _decoded(name: str | bytes) -> str:
+    try:
+        return name if isinstance(name, str) else name.decode()
+    except UnicodeDecodeError as error:
+        return error.object.decode("cp1252", "replace")
 
 
 def _attributes(member: Any) -> dict[str, Any]:

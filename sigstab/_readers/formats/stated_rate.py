@@ -13,18 +13,17 @@ from sigstab._readers.formats.adapter import as_rate
 from sigstab._readers.formats.tree import text
 from sigstab._readers.times.infer_rate import agree
 from sigstab._readers.times.table import StatedRate
-from sigstab._readers.times.words import SECONDS_IN
+from sigstab._readers.times.words import DURATIONS
 from sigstab._system.messages import quoted
 
 _HERTZ_IN = {"hz": 1.0, "hertz": 1.0, "sps": 1.0, "1s": 1.0, "ss": 1.0, "sampless": 1.0, "samplessec": 1.0}
 _HERTZ_IN |= {"samplespersecond": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_SECONDS_IN = SECONDS_IN | {"µs": 1e-6, "day": 86_400.0, "days": 86_400.0}
-_RATE = r"fs|sr|srate|sfreq|fsamp(?:le)?|samp(?:le|ling)?(?:rate|freq|frequency)"
+_RATE = r"fs|sr|srate|sfreq|fsamp(?:le)?|samp(?:le|ling)?(?:rate|freq|frequency)|samplespersec(?:ond)?"
 _STEP = r"dt|deltat|timestep|[xt](?:spacing|inc|increment|interval)|sampl(?:e|ing)(?:interval|period)"
 # A vague name may as well be a shaft's rate, or the interval between stimuli.
 _NAME = re.compile(
     f"(?P<rate>{_RATE}|(?P<vague_rate>rate))(?P<rate_unit>[kmg]?hz)?"
-    f"|(?:{_STEP}|(?P<vague_step>interval|spacing|increment|isi))(?P<step_unit>{'|'.join(_SECONDS_IN)})?"
+    f"|(?:{_STEP}|(?P<vague_step>interval|spacing|increment|isi))(?P<step_unit>{'|'.join(DURATIONS)})?"
 )
 UNIT = re.compile(r"y?units?")
 
@@ -35,8 +34,12 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
+def keys_like(scope: Mapping[str, Any], pattern: re.Pattern[str]) -> Iterator[str]:
+    return (key for key in scope if pattern.fullmatch(_plain(key)))
+
+
 def named(scopes: Sequence[Mapping[str, Any]], pattern: re.Pattern[str]) -> Iterator[Any]:
-    return (scope[key] for scope in scopes for key in scope if pattern.fullmatch(_plain(key)))
+    return (scope[key] for scope in scopes for key in keys_like(scope, pattern))
 
 
 def rate_of(key: str, value: Any, unit: str, *, is_step: bool = False) -> StatedRate | None:
@@ -45,7 +48,7 @@ def rate_of(key: str, value: Any, unit: str, *, is_step: bool = False) -> Stated
         return None
     # netCDF goes on with "since" and a date.
     word = _plain(unit.partition(" since ")[0]) or ("s" if is_step else "hz")
-    scale = 1e-3 if unit == "mHz" else (_SECONDS_IN if is_step else _HERTZ_IN).get(word, 0)
+    scale = 1e-3 if unit == "mHz" else (DURATIONS if is_step else _HERTZ_IN).get(word, 0)
     fs = as_rate(float(np.asarray(value).item()) * scale, is_step=is_step) or 0.0
     doubt = (
         "" if scale else f"{quoted(key)} is in {quoted(unit)}, which is no known unit; --fs gives the rate"

@@ -96,6 +96,7 @@ class Variable:
     node: Node
     axis: int | None = None  # of time
     is_signal: bool = False  # so none of its columns is a time or a counter
+    is_joined: bool = False  # from other arrays, whose numbers for --column it must not shift
     aside: str = ""  # why it is fitted only on request
     labels: Sequence[str] = ()
     nickname: str = ""  # which --column takes too

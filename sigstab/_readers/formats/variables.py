@@ -1,7 +1,7 @@
 """Reads the signals among the named arrays of a MAT or HDF5 file."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from sigstab._limits import MAX_CHANNELS
 from sigstab._readers.choice import Choice, Signal, choose, share_rates
 from sigstab._readers.damage import check_expansion
-from sigstab._readers.formats.adapter import StoredFile, contents_of, rows_at_once
+from sigstab._readers.formats.adapter import StoredFile, as_rate, contents_of, rows_at_once
 from sigstab._readers.formats.conventions import find_variables
 from sigstab._readers.formats.conventions.cf import OFF_THE_AXIS
-from sigstab._readers.formats.stated_rate import UNIT, find_rate, named
+from sigstab._readers.formats.stated_rate import UNIT, find_rate, keys_like, named
 from sigstab._readers.formats.tree import Node, Opaque, Variable, texts
 from sigstab._readers.recording import LeftOut, ReadOptions
 from sigstab._system.messages import UserError, listing, quoted, warn
 
 _LABELS = re.compile(r"(?:ch|chan|channel|column)?(?:label|name)s?|channels|columns")
 _TIMES = re.compile(r"(?:t|times?|timestamps?)(?:vec|vector|axis|s|ms|sec)?")
+_SCALES = re.compile(r"y?(?:inc|increment|mult|scale|gain)|conversion|calibration")
 _LEAST_TIMES = 9  # a shorter vector may be a start and an end, or match the channels by chance
 
 
@@ -29,8 +30,12 @@ def read_variables(file: StoredFile, format: str, root: Node, options: ReadOptio
     is_picked = bool(options.columns or options.time_column)
     faults = {variable.name: _fault(variable) for variable in variables}
     arrays = {v.name: _with_axis(v) for v in variables if not faults[v.name]}
-    offered = sorted((v for v in arrays.values() if is_picked or not v.aside), key=lambda v: -v.length)
-    unused = [LeftOut(v.name, why) for v in variables if (why := faults[v.name] or v.aside * (not is_picked))]
+    # Whatever stands before a signal is always counted, so that a name such as "Fz (column 6)" holds.
+    shortest = min((v.length for v in arrays.values() if not v.aside), default=np.inf)
+    offered = [v for v in arrays.values() if is_picked or v.length >= shortest]
+    offered.sort(key=lambda v: (v.is_joined, -v.length))
+    listed = {variable.name for variable in offered}
+    unused = [LeftOut(v.name, faults[v.name] or v.aside) for v in variables if v.name not in listed]
     if not offered:
         others = [
             f"{quoted(name)} ({why})" for name, why in sorted(unused, key=lambda item: item.name in arrays)
@@ -58,6 +63,7 @@ def read_variables(file: StoredFile, format: str, root: Node, options: ReadOptio
             warn(
                 f"{quoted(variable.name)} has shape {variable.array.shape}; its longer axis is taken as time"
             )
+    _warn_of_counts(signal.handle[0] for signal in chosen)
     if not options.columns:
         _warn_of_larger([v for v in variables if v.aside in ("", OFF_THE_AXIS)], list(used.values()))
 
@@ -109,6 +115,18 @@ def _with_clock(choice: Choice, clock: Variable, lead: Variable) -> Choice:
     times = [signal for signal in choice.signals if signal.handle[0] is clock]
     added = [] if times else list(_signals(clock, ""))
     return choice._replace(signals=[*choice.signals, *added], time_column=(times or added)[0].name)
+
+
+def _warn_of_counts(variables: Iterable[Variable]) -> None:
+    """Without a convention, nothing says whether a scale multiplies, divides or was applied already."""
+    for variable in (v for v in variables if v.array.dtype.kind in "iu" and v.decode is np.asarray):
+        for scope in variable.node.scopes[:2]:
+            for key in keys_like(scope, _SCALES):
+                if getattr(scope[key], "size", 1) == 1 and as_rate(scope[key]) not in (None, 1):
+                    warn(
+                        f"{quoted(variable.name)} is read as the counts it holds, not scaled by {quoted(key)}"
+                    )
+                    return
 
 
 def _warn_of_larger(variables: Sequence[Variable], used: Sequence[Variable]) -> None:

@@ -21,7 +21,7 @@ from sigstab._readers.text.header import find_header, name_columns
 from sigstab._readers.text.layout import Layout, find_layout
 from sigstab._readers.text.lines import Line, Lines, read_lines
 from sigstab._readers.text.rows import RowParser
-from sigstab._readers.text.statements import find_missing, find_rates
+from sigstab._readers.text.statements import find_missing, find_rates, first_section
 from sigstab._readers.times.parse_dates import period_of
 from sigstab._readers.times.read_table import read_table
 from sigstab._readers.times.table import Column, Kind, Table, labels_of
@@ -67,7 +67,8 @@ def _spell(cell: object) -> str:
 
 def _read(source: Source, batches: Iterable[Lines], options: ReadOptions) -> Recording:
     patience = options.patience if source.live else None
-    text = _await_sample((batch.starting_at(options.skip_rows + 1) for batch in batches), patience)
+    batches = (batch.starting_at(options.skip_rows + 1) for batch in batches)
+    text = _await_sample(first_section(batches), patience)
     _refuse_wide_lines(text.sample)
     reader = CellReader(options.missing)
     header, place = None, "line"

@@ -96,7 +96,8 @@ def find_header(layout: Layout) -> Header:
 def _numbered_header(above: Sequence[Line], width: int) -> Header:
     """A line for each column, such as "name 1 = t090C: Temperature [deg C]"."""
     found = [match for line in above if (match := _NUMBERED_NAME.fullmatch(line.text[:200].strip()))]
-    if width < 2 or [int(match[1]) for match in found] not in (list(range(width)), list(range(1, width + 1))):
+    numbers = [int(match[1]) for match in found]
+    if numbers != list(range(width)) and (width < 2 or numbers != list(range(1, width + 1))):
         return []
     units = [BRACKETS.search(match[0]) for match in found]
     names, descriptions = ([(match[part] or "").strip() for match in found] for part in (2, 3))

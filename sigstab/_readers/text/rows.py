@@ -6,6 +6,7 @@ here do, is read cell by cell, which also finds the line at fault.
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -163,10 +164,18 @@ def _load_rows(texts: list[str], row_type: np.dtype[Any], delimiter: str) -> NDA
 def _spell_gaps(text: str, delimiter: str, width: int) -> str | None:
     """The text with "nan" for the commonest gaps; None if there is none, or a row that is wholly blank."""
     spelled = f"\n{text}\n"
-    if delimiter in (SPACES, "") or f"\n{delimiter * (width - 1)}\n" in spelled or '""' in text:
+    if delimiter in (SPACES, "") or not delimiter.isascii() or '""' in text:
         return None
-    for gap in ("", "NA") if "N" in text else ("",):
+    if "N" in text:
         # Twice between delimiters, since neighbouring gaps share one.
         for left, right in (("\n", delimiter), (delimiter, "\n"), *[(delimiter, delimiter)] * 2):
-            spelled = spelled.replace(left + gap + right, f"{left}nan{right}")
+            spelled = spelled.replace(f"{left}NA{right}", f"{left}nan{right}")
+    data = spelled.encode(errors="replace")
+    codes = np.frombuffer(data, np.uint8)
+    is_edge = (codes == ord(delimiter)) | (codes == ord("\n"))
+    empty = (np.flatnonzero(is_edge[:-1] & is_edge[1:]) + 1).tolist()
+    blanks = (b"\n\n", f"\n{delimiter * (width - 1)}\n".encode())
+    if any(data.startswith(blanks, at - 1) for at in empty):
+        return None
+    spelled = b"nan".join(data[start:stop] for start, stop in pairwise([0, *empty, None])).decode()
     return spelled[1:-1] if len(spelled) > len(text) + 2 else None

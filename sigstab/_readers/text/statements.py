@@ -1,15 +1,16 @@
-"""Finds a sample rate, a time step or a mark of missing samples in the text above or beside a table."""
+"""What the text above or beside a table states: a rate, a step, a mark of missing samples, a section."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 
 from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import fold
 from sigstab._readers.text.cells import SPACES, CellReader, filled, split, uncomment
-from sigstab._readers.text.lines import Line
+from sigstab._readers.text.lines import Line, Lines
 from sigstab._readers.times.table import StatedRate
-from sigstab._readers.times.words import SECONDS_IN
+from sigstab._readers.times.words import DURATIONS
+from sigstab._system.messages import warn
 
 _LONGEST = 1 << 14  # characters of a line that are searched
 COUNT_AND_STEP = re.compile(r"\s*[1-9]\d+[\s,;]+(0?\.\d+|\d\.\d*[eE]-\d+)\s*")
@@ -27,7 +28,7 @@ _STEP = (
     rf"|x[ _]?incr(?:ement)?|spaced at|epoch period|{_ALONE}(?:increment|interval)"
 )
 _PER_SECOND = r"[kmg]?(?:hz|sps|sa?/s(?:ec)?|samples?(?:/| per )s(?:ec(?:ond)?)?)"
-_LENGTH = rf"µs|days?|{'|'.join(SECONDS_IN)}"
+_LENGTH = "|".join(DURATIONS)
 _UNIT = rf"(?:{_PER_SECOND}|{_LENGTH})(?![\w/])"
 _STATEMENT = re.compile(
     rf"(?<![^\W_])(?:(?P<rate>{_RATE})|(?P<step>{_STEP})|(?P<vague>{_VAGUE_RATE}))"
@@ -55,7 +56,6 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _PREFIXES = {"k": 1e3, "K": 1e3, "m": 1e-3, "M": 1e6, "G": 1e9, "g": 1e9}
-_LENGTHS = SECONDS_IN | {"day": 86_400.0, "days": 86_400.0}
 
 
 def states_a_rate(text: str) -> bool:
@@ -73,8 +73,29 @@ def find_rates(lines: Sequence[Line], delimiter: str, decimal: str) -> list[Stat
             phrases.append((number, f"fs={values[0]}"))
     if lines and (bare := COUNT_AND_STEP.fullmatch(lines[-1].text)):
         phrases.append((lines[-1].number, f"dt={bare[1]}"))
-    found = (_rate(match, number, decimal) for number, text in phrases for match in _STATEMENT.finditer(text))
-    return list({rate.fs: rate for rate in found if rate}.values())
+    matches = ((match, number) for number, text in phrases for match in _STATEMENT.finditer(text))
+    found = [(match["step"], rate) for match, number in matches if (rate := _rate(match, number, decimal))]
+    # Counts summed over epochs no longer have the sensor's own rate.
+    epochs = [rate for name, rate in found if fold(name or "") == "epoch period"]
+    return epochs[:1] or list({rate.fs: rate for _, rate in found}.values())
+
+
+def first_section(batches: Iterable[Lines]) -> Iterator[Lines]:
+    """A file that starts with one of Vicon's headings is read up to the next, where another table starts."""
+    has_begun, rest = False, iter(batches)
+    for batch in rest:
+        for at, text in enumerate(batch.texts):
+            is_heading = text.rstrip(",;\t ") in _SECTIONS
+            if is_heading and has_begun:
+                line = batch.numbers[at]
+                warn(f"line {line} starts another table, which is left out; --skip-rows {line - 1} reads it")
+                yield Lines(batch.numbers[:at], batch.texts[:at])
+                return
+            if not (is_heading or has_begun):
+                yield from chain([batch], rest)
+                return
+            has_begun = True
+        yield batch
 
 
 def find_missing(lines: Sequence[Line]) -> list[str]:
@@ -107,9 +128,9 @@ def _rate(match: re.Match[str], line: int, decimal: str) -> StatedRate | None:
     value = CellReader((), marks if len(marks) == 1 else decimal).number(number)
     if not value or not 1e-30 < value < 1e30 or (match["vague"] and not unit):
         return None
-    if unit and fold(unit) not in _LENGTHS:
+    if unit and fold(unit) not in DURATIONS:
         return StatedRate(value * _PREFIXES.get(unit[0], 1.0), f"line {line}")
     if unit or match["step"]:
-        fs = float(f"{1 / (value * _LENGTHS.get(fold(unit), 1.0)):.15g}")
+        fs = float(f"{1 / (value * DURATIONS.get(fold(unit), 1.0)):.15g}")
         return StatedRate(fs, f"line {line}", as_step=True, unit_assumed=not unit)
     return StatedRate(value, f"line {line}")

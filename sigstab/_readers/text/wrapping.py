@@ -1,6 +1,7 @@
 """One channel written several samples to a line, as Fortran programs and strong-motion archives do."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ from sigstab._readers.recording import ReadOptions
 from sigstab._readers.text.cells import SPACES, CellReader, content_of, filled, split
 from sigstab._readers.text.layout import Layout
 from sigstab._readers.text.lines import Line, Lines
+from sigstab._readers.text.statements import find_rates
 from sigstab._readers.times.table import Block, Kind
 from sigstab._system.messages import count, warn
 
@@ -67,9 +69,11 @@ def _has_names(layout: Layout) -> bool:
 
 
 def _stated_counts(layout: Layout) -> set[int]:
-    """The whole numbers above the table. One of them may be the number of samples."""
+    """The whole numbers above the table, but for its rate. One of them may be the number of samples."""
     text = " ".join(line.text for line in layout.above)
-    return {int(word) for word in re.findall(r"(?<![\w.:/-])\d{2,12}(?![\w.:/-])", text)}
+    numbers = list(map(int, re.findall(r"(?<![\w.:/-])\d{2,12}(?![\w.:/-])", text)))
+    rates = {rate.fs for rate in find_rates(layout.above, layout.delimiter, ".") if not rate.as_step}
+    return {number for number, times in Counter(numbers).items() if times > (number in rates)}
 
 
 def _runs_along_rows(values: FloatArray) -> bool:

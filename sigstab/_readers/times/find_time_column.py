@@ -71,6 +71,10 @@ def find_roles(
         roles.axes.append(Axis("+".join(column.name for column in parts), date.read, place=parts[0].index))
         roles.guessed += [column for column in parts if not column.labels]
         roles.parts = {column.index: part for part, column in date.columns.items()}
+        if "minute" in date.columns and "hour" in date.columns:
+            hours = date.read(values) % DAY / 3600
+            twins = (c for c in numeric if np.allclose(values[:, c.index], hours, rtol=0, atol=0.006))
+            roles.reasons = {column.index: "the hour as a decimal" for column in twins} | roles.reasons
     roles.reasons |= {column.index: "times" for column in stamped}
     roles.axes += _stamp_axes(stamped)
 
@@ -164,12 +168,16 @@ def _stamp_axes(stamped: Sequence[Column]) -> list[Axis]:
 
 def _known_clock(roles: Roles, numeric: Sequence[Column], values: FloatArray) -> FloatArray | None:
     """Times that need no guess: dates, or numbers in order under a plain name, the evenest first."""
-    named = [column for column in numeric if words.name_time_plainly(words.words_of(*column.labels))]
+    named = list(filter(_is_plainly_time, numeric))
     named.sort(key=lambda column: not _is_even(np.diff(known(values[:, column.index])), 0.25))
     candidates = chain(
         (axis.read(values) for axis in roles.axes if axis.unit), (values[:, column.index] for column in named)
     )
     return next(filter(_runs_one_way, candidates), None)
+
+
+def _is_plainly_time(column: Column) -> bool:
+    return (column.index, column.name) == (0, "t") or words.name_time_plainly(words.words_of(*column.labels))
 
 
 def _runs_one_way(values: FloatArray) -> bool:
@@ -194,7 +202,7 @@ def _is_named_axis(column: Column, values: FloatArray, clock: FloatArray | None)
         return words.hint_at_time(said) or counts or _is_even(np.abs(steps), 0.01)
     if counts and np.mean(np.abs(steps) <= 1) >= 0.6:
         return True
-    is_plain = counts or words.name_time_plainly(said)
+    is_plain = counts or _is_plainly_time(column)
     return is_plain and (_is_even(np.abs(steps[steps != 0]), 0.25) or _follows(values, clock))
 
 
@@ -290,7 +298,8 @@ def _numeric_axis(column: Column, values: FloatArray, is_time: bool = False) -> 
     tick = re.fullmatch(r"(\d*\.?\d+) ?(\w+)", column.unit[:20])  # such as "0.004 sec"
     if tick and float(tick[1]) and tick[2] in words.SECONDS_IN:
         return replace(axis, scale=float(tick[1]) * words.SECONDS_IN[tick[2]])
-    for word in reversed(said):
+    counted = said[: said.index("since")] if "since" in said else said  # a date follows
+    for word in (words.SYMBOLS.get(column.unit.partition(" since ")[0]), *reversed(counted)):
         if word in words.SECONDS_IN:
             scale = words.SECONDS_IN[word]
             within_a_second = scale < 1 and 0.9 < scale * known(values).max(initial=0) < 1

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray
 from sigstab._readers.times.parse_dates import encode
-from sigstab._readers.times.words import SECONDS_IN
+from sigstab._readers.times.words import DURATIONS
 
-_DURATION = re.compile(rb" *([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([a-z]+) *")
-_SECONDS_IN = {word.encode(): seconds for word, seconds in SECONDS_IN.items()} | {
-    b"day": 86_400,
-    b"days": 86_400,
+_DURATION = re.compile(rb" *([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([A-Za-z]+) *")
+# A symbol keeps its case: "mS" are siemens.
+_SECONDS_IN = {
+    encode(spelling): seconds
+    for word, seconds in DURATIONS.items()
+    for spelling in ((word, word.title(), word.upper()) if len(word) > 2 else (word,))
 }
 
 

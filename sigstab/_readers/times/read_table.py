@@ -10,7 +10,7 @@ from operator import itemgetter
 import numpy as np
 
 from sigstab._checks import FloatArray
-from sigstab._readers.choice import Signal, choose
+from sigstab._readers.choice import Signal, choose, named_apart
 from sigstab._readers.numerals import decimal_marks
 from sigstab._readers.recording import NOT_CHOSEN, LeftOut, ReadOptions, Recording, find_columns, fold
 from sigstab._readers.sentinels import blank_missing, watch_for_sentinels
@@ -203,13 +203,7 @@ def _warn_of_interleaving(
 
 
 def _distinct_names(channels: Sequence[Column]) -> list[str]:
-    names: dict[str, None] = {}
-    for column in channels:
-        name = column.name
-        while name in names:
-            name = f"{name} (column {column.index + 1})"
-        names[name] = None
-    return list(names)
+    return named_apart((column.index, column.name) for column in channels)
 
 
 def _checked(

@@ -14,6 +14,7 @@ from sigstab._checks import FloatArray
 from sigstab._system.messages import printable
 
 BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
+_TOLD_APART = re.compile(r" \(column \d+\)$")  # which ends the later of two equal names
 
 
 class Kind(Enum):
@@ -78,7 +79,7 @@ def make_column(index: int, kind: Kind, labels: Sequence[str], unit: str, first_
     labels = [printable(label).strip() for label in labels]
     name = labels[0] if labels and labels[0] else str(index + 1)
     labels += [BRACKETS.sub("", label[:200]) for label in labels]
-    bracketed = BRACKETS.search((unit or name)[:200])
+    bracketed = BRACKETS.search((unit or _TOLD_APART.sub("", name))[:200])
     unit = bracketed[1] if bracketed else printable(unit).strip("-")
     return Column(index, kind, name, tuple(dict.fromkeys(filter(None, labels))), unit, first_cell)
 

@@ -11,10 +11,14 @@ _SECONDS = {
     "ms msec millis millisecond milliseconds": 1e-3,
     "us μs usec micros microsecond microseconds": 1e-6,
     "ns nanos nanosecond nanoseconds": 1e-9,
+    "picosecond picoseconds": 1e-12,
     "min mins minute minutes": 60.0,
-    "h hr hour hours": 3600.0,
+    "h hr hrs hour hours": 3600.0,
 }
 SECONDS_IN = {word: seconds for words, seconds in _SECONDS.items() for word in words.split()}
+# The units of a step or a span. The micro sign is not the Greek letter that it folds to.
+DURATIONS = SECONDS_IN | {"ps": 1e-12, "µs": 1e-6, "day": 86_400.0, "days": 86_400.0}
+SYMBOLS = {"d": "days", "ps": "picoseconds"}  # which in a name may stand for anything
 CALENDAR_UNITS = {"yr": "year", "jahr": "year", "année": "year", "año": "year"} | {
     unit + plural: unit for unit in ("year", "quarter", "month", "week", "day") for plural in ("", "s")
 }
@@ -38,7 +42,7 @@ _TIME_NAME = re.compile(
 _INDEX_NAME = re.compile(r"index|idx|id|row|row ?names|unnamed 0|sub ?frame")
 _TIME_WORDS = frozenset(["t", "ts", "times", "timestamps", "timer", "elapsed", "epoch", "utc", "mjd"])
 _INDEX_WORDS = frozenset(
-    ["i", "k", "n", "no", "nr", "sample", "samples", "frame", "step", "seq", "sequence", "counter", "record"]
+    ["no", "nr", "sample", "samples", "frame", "step", "seq", "sequence", "counter", "record"]
 )
 _SERIES_WORDS = frozenset(["id", "sensor", "channel", "ch", "device", "node", "station", "series", "axis"])
 _IN_THE_CALENDAR = re.compile(
@@ -84,4 +88,6 @@ def is_in_the_calendar(cell: str) -> bool:
 
 
 def hint_at_index(words: Sequence[str]) -> bool:
-    return any(word in _INDEX_WORDS or _INDEX_NAME.fullmatch(word) for word in words)
+    """Among other words, a letter is a unit or a symbol: "Force (N)", "T_K", "I [A]"."""
+    is_a_letter = set(words) in ({"i"}, {"k"}, {"n"})
+    return is_a_letter or any(word in _INDEX_WORDS or _INDEX_NAME.fullmatch(word) for word in words)

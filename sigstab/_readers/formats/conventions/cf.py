@@ -40,7 +40,8 @@ def describe(variables: Sequence[Variable]) -> list[Variable]:
     # A dimension's own coordinate goes before other times along it.
     ranked = sorted(times, key=lambda v: v.name not in _dimensions(v))
     clocks = {_dimensions(v)[v.time_axis]: v.name for v in reversed(ranked)}
-    bounds = {text(variable.node.attributes.get("bounds")) for variable in variables}
+    listed = (text(v.node.attributes.get(key)) for v in variables for key in ("bounds", "coordinates"))
+    coordinates = {_last_part(name) for names in listed for name in names.split()}
     # Along an unlimited dimension, each array is stored only as far as it was written.
     lengths: Counter[Hashable] = Counter()
     for variable in variables:
@@ -58,10 +59,9 @@ def describe(variables: Sequence[Variable]) -> list[Variable]:
                     variable, axis=axis, clock=clocks.get(dimension, ""), padded_length=lengths[dimension]
                 )
                 if _is_time(variable):
-                    unit = re.sub(r"^d\b", "days", text(attributes.get("units")))
-                    return replace(variable, aside="times", unit=unit)
-                is_note = "flag_meanings" in attributes or _last_part(variable.name) in bounds
-                return replace(variable, aside="flags or bounds" * is_note)
+                    return replace(variable, aside="times", unit=text(attributes.get("units")))
+                is_note = "flag_meanings" in attributes or _last_part(variable.name) in coordinates
+                return replace(variable, aside="flags or coordinates" * is_note)
         # Where lengths stand in for dimensions, an array of another length may have a rate of its own.
         return replace(variable, aside=OFF_THE_AXIS * bool(getattr(variable.array, "dimensions", ())))
 

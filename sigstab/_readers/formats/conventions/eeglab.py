@@ -26,7 +26,15 @@ def find_signals(eeg: Node, file: StoredFile) -> Iterator[Variable]:
         return
     elif epochs > 1:
         samples = np.asarray(samples).reshape(width, -1, order="F")
+    # An event of this type stands where samples were cut out, or where two recordings were merged.
+    cuts = (
+        event["latency"].numbers()
+        for event in eeg["event"].cells()
+        if text(event["type"].value) == "boundary"
+    )
+    segments = 1 + sum(bool(np.any((cut > 1) & (cut < length))) for cut in cuts) if epochs == 1 else 1
     warn_of_joins(file, epochs, "epoch")
+    warn_of_joins(file, segments, "segment")
     yield Variable(
         replace(eeg["data"], value=samples),
         axis=len(samples.shape) - 1 if samples.shape[0] == width else None,
