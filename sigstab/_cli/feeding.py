@@ -77,7 +77,11 @@ class DoubtCount:
         remarks = [
             f"{f'misfit above {HIGH_MISFIT}' if doubt is Doubt.MISFIT else doubt.name} "
             f"in {number / self._models:.0%} of windows"
-            + (" (see --robust)" if doubt is Doubt.IMPULSIVE and not is_robust else "")
+            + (
+                " (try --robust, unless the signal is made of pulses)"
+                if doubt is Doubt.IMPULSIVE and not is_robust
+                else ""
+            )
             for doubt, number in self._doubted.items()
             if number >= _NOTABLE_SHARE * self._models
         ]
