@@ -20,6 +20,8 @@ LONG_CALLS = {
     "lag sums": lambda: sigstab.fit(np.tile(X, 50), (2, 2), nz=4096),
     "ml": lambda: sigstab.fit(X[:20_000], (60, 60), method="ml"),
     "filling gaps": lambda: sigstab.fit(np.where(X > 0, SMOOTH, np.nan), 512),
+    "a joint fit": lambda: sigstab.fit_var(X.reshape(-1, 400), 8),
+    "a joint fit with holes": lambda: sigstab.fit_var(np.where(X > 1, np.nan, X).reshape(-1, 80), 8),
     "levinson": lambda: sigstab.levinson(1 / np.arange(1, 32_770)),
     "solve_toeplitz": lambda: sigstab.solve_toeplitz(0.9 ** np.arange(32_768), X[:32_768]),
     "make_positive": lambda: sigstab.make_positive(X[:129]),
