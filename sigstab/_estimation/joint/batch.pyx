@@ -1,6 +1,7 @@
 """The joint pipeline on signals that are all in memory."""
 
 cimport numpy as cnp
+from libc.float cimport DBL_MAX
 from libc.stdint cimport int64_t
 
 from sigstab._estimation.bridge cimport allocate_checked, block_of
@@ -8,9 +9,10 @@ from sigstab._estimation.joint.bridge cimport feed_block, new_estimate, open_str
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted
 from sigstab._kernels.core.arena cimport Arena, empty_arena, take
 from sigstab._kernels.core.sequences cimport is_present
+from sigstab._kernels.core.vector cimport vec
 from sigstab._kernels.joint.pipeline cimport Estimator, Settings, estimate, reserve_estimator
 from sigstab._kernels.joint.records cimport Records, record_at
-from sigstab._kernels.joint.samples cimport Samples, sample
+from sigstab._kernels.joint.samples cimport Samples, channel_of, sample
 from sigstab._kernels.joint.stream cimport Stream, seek
 from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.screening.doubts cimport doubts_of_samples
@@ -18,6 +20,22 @@ from sigstab._kernels.screening.survey cimport Survey, survey_whole
 from sigstab._kernels.stream.ring cimport Block
 
 cnp.import_array()
+
+
+def empty_arrays(tuple shape, tuple fields):
+    """For each (own shape, dtype), an array that Python may only read; far faster than numpy.empty."""
+    cdef cnp.npy_intp[64 + 3] sizes
+    cdef cnp.ndarray array
+    cdef tuple own
+    cdef int axis
+    arrays = []
+    for own, dtype in fields:
+        for axis in range(len(shape) + len(own)):
+            sizes[axis] = shape[axis] if axis < len(shape) else own[axis - len(shape)]
+        array = cnp.PyArray_EMPTY(len(shape) + len(own), sizes, (<cnp.dtype?>dtype).type_num, 0)
+        cnp.PyArray_CLEARFLAGS(array, cnp.NPY_ARRAY_WRITEABLE)
+        arrays.append(array)
+    return arrays
 
 
 cdef Samples samples_of(cnp.ndarray signal) except *:
@@ -33,6 +51,8 @@ cdef Samples samples_of(cnp.ndarray signal) except *:
 cdef bint has_gaps(cnp.ndarray signal) except -1:
     cdef Samples s = samples_of(signal)
     cdef Py_ssize_t t, i
+    if cnp.PyArray_ISONESEGMENT(signal) and vec.dot(s.x, s.x, s.length * s.channels) <= DBL_MAX:
+        return False
     for t in range(s.length):
         for i in range(s.channels):
             if not is_present(sample(&s, t, i)):
@@ -72,9 +92,11 @@ def fit_whole(list signals, options, tuple shape):
 cdef void survey_channels(Estimator* estimator, const Samples* s, double* channel) noexcept nogil:
     cdef Py_ssize_t t, i
     cdef Survey survey
+    cdef Samples one
     for i in range(s.channels):
-        for t in range(s.length):
-            channel[t] = sample(s, t, i)
+        one = channel_of(s, i)
+        for t in range(one.length):
+            channel[t] = one.x[t * one.row_step]
         survey = survey_whole(channel, s.length, False)
         estimator.channel_doubts[i] = doubts_of_samples(&survey)
         if is_cut_short(&estimator.watch):

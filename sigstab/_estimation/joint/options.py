@@ -2,14 +2,15 @@
 
 import math
 import reprlib
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sigstab._checks import FloatArray, as_choice, as_integer, as_positive, require_memory
+from sigstab._estimation.joint.batch import empty_arrays
 from sigstab._limits import MAX_WINDOW
-from sigstab._model.arrays import read_only
 from sigstab._model.joint.estimate import VAREstimate
 from sigstab._model.joint.fields import (
     FIELDS,
@@ -35,9 +36,13 @@ class Options(NamedTuple):
         """And its arrays, for a kernel to fill in."""
         size = 16 * math.prod(shape) * (self.order + 2) * (self.channels + 1) ** 2
         require_memory(size, "the result", "use a longer hop, or process the signal in parts")
-        own = trailing_shapes(self.order, self.channels)
-        arrays = [read_only(np.empty(shape + own[name], dtype)) for name, dtype in FIELDS.items()]
+        arrays = empty_arrays(shape, _layout(self.order, self.channels))
         return VAREstimate._assemble(arrays, self.fs, self.length), arrays
+
+
+@lru_cache
+def _layout(order: int, channels: int) -> tuple[Any, ...]:
+    return tuple(zip(trailing_shapes(order, channels).values(), FIELDS.values(), strict=True))
 
 
 def check_options(

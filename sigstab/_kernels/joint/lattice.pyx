@@ -140,7 +140,8 @@ cdef void take_step(Lattice* lattice) noexcept nogil:
     lattice.order += 1
     rotate(lattice, lattice.filters, (lattice.order + 1) * lattice.d, lattice.d)
     rotate(lattice, lattice.weighted, (lattice.order + 1) * lattice.d, lattice.d)
-    rotate(lattice, lattice.edges, lattice.edge_rows, 1)
+    # The last run's errors have not yet reached the last of the zeros after it.
+    rotate(lattice, lattice.edges, lattice.edge_rows - (lattice.moments.lags - lattice.order), 1)
 
 
 cdef inline void add_errors(
@@ -175,9 +176,11 @@ cdef void subtract_edges(Lattice* lattice, Py_ssize_t order) noexcept nogil:
 
 
 cdef inline void copy_scaled(double* out, double factor, const double* x, Py_ssize_t n) noexcept nogil:
-    copy(out, x, n)
-    if factor != 1:
-        vec.scale(out, factor, n)
+    """n is padded."""
+    cdef Py_ssize_t i
+    for i in range(0, n, 4):
+        out[i], out[i + 1] = factor * x[i], factor * x[i + 1]
+        out[i + 2], out[i + 3] = factor * x[i + 2], factor * x[i + 3]
 
 
 cdef bint solve_reflection(Lattice* lattice) noexcept nogil:

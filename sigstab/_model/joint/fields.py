@@ -20,13 +20,12 @@ MAX_COEFFICIENTS = 4096  # of one channel's equation: channels times order
 REALS = ("ar", "sigma2", "mean", "reflection", "root", "misfit")
 INTEGERS = ("dependent", "rank", "status", "doubts", "nobs", "end")
 FIELDS = {**dict.fromkeys(REALS, np.dtype(np.float64)), **dict.fromkeys(INTEGERS, np.dtype(np.int64))}
-_SLOTS = tuple(f"_{name}" for name in FIELDS)
 
 
 class JointFields(Fitted):
     """The numbers of a `VAREstimate`, without what is computed from them."""
 
-    __slots__ = (*_SLOTS, "_fs", "_window")
+    __slots__ = (*(f"_{name}" for name in FIELDS), "_fs", "_window")
 
     _ar: FloatArray
     _sigma2: FloatArray
@@ -40,8 +39,8 @@ class JointFields(Fitted):
     def _assemble(cls, arrays: Sequence[NDArray[Any]], fs: float, window: int) -> Self:
         """Wrap read-only arrays of matching shapes, in the order of FIELDS."""
         self = object.__new__(cls)
-        for slot, array in zip(_SLOTS, arrays, strict=True):
-            setattr(self, slot, array)
+        self._ar, self._sigma2, self._mean, self._reflection, self._root, self._misfit = arrays[:6]
+        self._dependent, self._rank, self._status, self._doubts, self._nobs, self._end = arrays[6:]
         self._fs, self._window = fs, window
         return self
 
