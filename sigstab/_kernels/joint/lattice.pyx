@@ -27,7 +27,7 @@ from sigstab._kernels.joint.watch cimport is_cut_short
 
 
 cdef enum:
-    CHUNK = 64  # rows
+    CHUNK = 72  # rows
     MOST_STEPS = 100  # of conjugate gradients, which take about 7, and 30 on pure tones
 
 
@@ -238,16 +238,15 @@ cdef bint form_half(Lattice* lattice, Matrix rho, Py_ssize_t column) noexcept no
 
 cdef void rotate(Lattice* lattice, Matrix rows, Py_ssize_t stop, Py_ssize_t delay) noexcept nogil:
     """Multiply so many rows by the rotation, and move their backward halves down by `delay` rows."""
-    cdef Py_ssize_t start, i, width = lattice.width
+    cdef Py_ssize_t start, half, i, width = lattice.width
     while stop > 0:
         start = max(stop - CHUNK, 0)
-        multiply(
-            lattice.chunk, plain(corner(rows, start, 0)), lattice.rotation,
-            stop - start, width + lattice.d, 2 * width,
-        )
-        for i in range(stop - start):
-            copy(row_of(rows, start + i), row_of(lattice.chunk, i), width)
-            copy(row_of(rows, start + i + delay) + width, row_of(lattice.chunk, i) + width, width)
+        copy(lattice.chunk.at, row_of(rows, start), (stop - start) * rows.step)
+        for half in range(2):
+            multiply(
+                corner(rows, start + half * delay, half * width), plain(lattice.chunk),
+                corner(lattice.rotation, 0, half * width), stop - start, width + lattice.d, width,
+            )
         stop = start
         if stop > 0 and is_cut_short(lattice.watch):
             return

@@ -9,16 +9,16 @@ static ALWAYS_INLINE TARGET void NAME(tile)(
     double *out, ptrdiff_t out_step, const double *a, ptrdiff_t down, ptrdiff_t across, const double *b,
     ptrdiff_t b_step, ptrdiff_t inner, double sign, const int rows, const int packs
 ) {
-    NAME(pack) sum[4][2];
+    NAME(pack) sum[6][2];
     UNROLLED for (int i = 0; i < rows; i++) {
         UNROLLED for (int j = 0; j < packs; j++) sum[i][j] = NAME(splat)(0);
     }
-    ROLLED for (ptrdiff_t k = 0; k < inner; k++) {
+    ROLLED for (ptrdiff_t left = inner, at = 0, from = 0; left > 0; left--, at += across, from += b_step) {
         NAME(pack) right[2];
-        UNROLLED for (int j = 0; j < packs; j++) right[j] = NAME(load)(b + k * b_step + j * WIDTH);
+        UNROLLED for (int j = 0; j < packs; j++) right[j] = NAME(load)(b + from + j * WIDTH);
         UNROLLED for (int i = 0; i < rows; i++) {
-            NAME(pack) left = NAME(splat)(a[k * across + i * down]);
-            UNROLLED for (int j = 0; j < packs; j++) sum[i][j] = NAME(madd)(left, right[j], sum[i][j]);
+            NAME(pack) entry = NAME(splat)(a[at + i * down]);
+            UNROLLED for (int j = 0; j < packs; j++) sum[i][j] = NAME(madd)(entry, right[j], sum[i][j]);
         }
     }
     if (sign != 0) {
@@ -44,6 +44,8 @@ static ALWAYS_INLINE TARGET void NAME(panel)(
         for (ptrdiff_t k = 0; k < inner; k++) memcpy(packed + k * packs * WIDTH, b + k * b_step, packs * WIDTH * sizeof(double));
         b = packed, b_step = packs * WIDTH;
     }
+    for (; i + 6 <= rows && i + 8 != rows; i += 6)
+        NAME(tile)(out + i * out_step, out_step, a + i * down, down, across, b, b_step, inner, sign, 6, packs);
     for (; i + 4 <= rows; i += 4) NAME(tile)(out + i * out_step, out_step, a + i * down, down, across, b, b_step, inner, sign, 4, packs);
     for (; i + 2 <= rows; i += 2) NAME(tile)(out + i * out_step, out_step, a + i * down, down, across, b, b_step, inner, sign, 2, packs);
     if (i < rows) NAME(tile)(out + i * out_step, out_step, a + i * down, down, across, b, b_step, inner, sign, 1, packs);

@@ -154,8 +154,16 @@ cdef void add_lag_sums(
 cdef inline void add_in_rows(
     double* total, const Samples* s, const double* level, Py_ssize_t start, Py_ssize_t stop
 ) noexcept nogil:
-    cdef Py_ssize_t t, i
-    for t in range(start, stop):
+    """Four rows at a time, which spares most loads and stores of the total."""
+    cdef Py_ssize_t t, i, step = s.row_step, rest = stop - (stop - start) % 4
+    cdef const double* x
+    for t in range(start, rest, 4):
+        for i in range(s.channels):
+            x = s.x + t * step + i * s.channel_step
+            total[i] += (x[0] - level[i]) + (x[step] - level[i]) + (x[2 * step] - level[i]) + (
+                x[3 * step] - level[i]
+            )
+    for t in range(rest, stop):
         for i in range(s.channels):
             total[i] += sample(s, t, i) - level[i]
 
