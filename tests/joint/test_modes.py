@@ -69,8 +69,9 @@ def test_a_count_and_a_band():
         fit.modes(0)
 
 
-def test_modes_are_followed_through_a_crossing():
-    x, frequency, shapes = joint.crossing(np.random.default_rng(2), 40_000)
+@pytest.mark.parametrize("seed", [2, 5])  # the second has mixed shapes where the two meet
+def test_modes_are_followed_through_a_crossing(seed):
+    x, frequency, shapes = joint.crossing(np.random.default_rng(seed), 40_000)
     track = sigstab.sliding_fit_var(x * [1, 1000, 1, 1], 40, 3000, 1000)
     for near, order in ([0.195, 0.098, 0.115], [2, 0, 1]), (track[0].modes(), [0, 1, 2]):
         modes = track.follow_modes(near)

@@ -9,6 +9,7 @@ cdef struct Candidate:
     Py_ssize_t slot  # the caller's index
 
     double rank  # the place that it is ordered by
+    const double* known_by  # the shape that its chain goes on with
     double time  # in window lengths
     Py_ssize_t chain
 

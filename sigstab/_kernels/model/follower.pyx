@@ -106,12 +106,14 @@ cdef void extend_chains(Follower* f, Py_ssize_t t, double time) noexcept nogil:
     cdef Py_ssize_t j, m, count = f.counts[t]
     cdef float* approach
     for m in range(count):
-        modes[m].rank, modes[m].time = modes[m].place, time
+        modes[m].rank, modes[m].time, modes[m].known_by = modes[m].place, time, modes[m].shape
         find_parent(f, modes + m, m)
     for m in range(count):
         if is_heir(f, m, count):
             modes[m].chain = f.ends[f.parents[m]].chain
             modes[m].rank = modes[m].place if modes[m].shape == NULL else f.ends[f.parents[m]].rank
+            if modes[m].shape != NULL and overlaps_another(modes, m, count):
+                modes[m].known_by = f.ends[f.parents[m]].shape
         else:
             modes[m].chain = new_chain(f, f.ends[f.parents[m]].chain if f.parents[m] >= 0 else -1)
         f.lifetimes[modes[m].chain] += f.weights[t] if modes[m].cost < VAGUEST_LINK else 0
@@ -147,6 +149,15 @@ cdef bint is_heir(const Follower* f, Py_ssize_t m, Py_ssize_t count) noexcept no
     return f.parents[m] >= 0
 
 
+cdef bint overlaps_another(const Candidate* modes, Py_ssize_t m, Py_ssize_t count) noexcept nogil:
+    """The shapes of such modes come out mixed, and a chain that took them up could leave as the other."""
+    cdef Py_ssize_t other
+    for other in range(count):
+        if other != m and fabs(modes[other].place - modes[m].place) < modes[other].width + modes[m].width:
+            return True
+    return False
+
+
 cdef void replace_ends(Follower* f, const Candidate* modes, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i, kept = 0
     for i in range(count):
@@ -157,6 +168,7 @@ cdef void replace_ends(Follower* f, const Candidate* modes, Py_ssize_t count) no
         kept += f.ends[i].chain >= 0
     for i in range(count):
         f.ends[kept] = modes[i]
+        f.ends[kept].shape = modes[i].known_by
         kept += modes[i].cost < VAGUEST_LINK
     f.open_ends = kept
 
