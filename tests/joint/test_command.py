@@ -81,7 +81,7 @@ def test_spikes_are_doubted_and_robust_removes_them(x, tmp_path):
     assert "--robust" in modes_of(path)[1]
     _, out, err = run("modes", path, "--window", "200")
     assert ",IMPULSIVE|UNSTEADY," in out
-    assert "(see --robust)" in err
+    assert "(try --robust" in err
     result, _ = modes_of(path, "--robust")
     assert result["doubts"] == "NONE"
     assert_allclose([mode["frequency"] for mode in result["modes"]], HERTZ, rtol=0.01)
