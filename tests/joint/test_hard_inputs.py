@@ -25,12 +25,13 @@ def test_units_offsets_and_the_order_of_channels_do_not_matter():
     [
         0 * TIME,
         0.1 + 0 * TIME,
+        np.where(TIME % 40 == 0, np.nan, 0.1),
         np.nan * TIME,
         np.where(TIME > 490, np.nan, X[::-1, :1]),
         1e-140 * X[::-1, :1],
         1e150 * X[::-1, :1],
     ],
-    ids=["dead", "constant", "absent", "mostly absent", "too faint", "too loud"],
+    ids=["dead", "constant", "constant with holes", "absent", "mostly absent", "too faint", "too loud"],
 )
 def test_an_idle_channel_leaves_the_rest_alone(channel):
     fit = sigstab.fit_var(np.c_[channel, X], 4)
@@ -42,6 +43,14 @@ def test_an_idle_channel_leaves_the_rest_alone(channel):
     assert not fit.csd(n=5)[1][:, 0].any()
     assert not fit.modes().shapes[:, 0].any()
     assert "Idle, being constant or mostly missing: 0." in fit.summary()
+
+
+@pytest.mark.parametrize("gap", [20, 600])
+def test_a_constant_channel_neither_bridges_a_gap_nor_counts_as_the_fullest(gap):
+    x = np.where((TIME >= 200) & (200 + gap > TIME), np.nan, X)
+    fit, rest = sigstab.fit_var(np.c_[7.5 + 0 * TIME, x], 4), sigstab.fit_var(x, 4)
+    assert (fit.nobs, fit.mean[0]) == (1000 - gap, 7.5)
+    assert_allclose(fit.ar[:, 1:, 1:], rest.ar, atol=1e-9)
 
 
 def test_a_channel_with_half_its_samples_is_kept():

@@ -26,6 +26,7 @@ cdef struct Estimator:
 
     double* missing
     bint* chosen
+    double* constants  # of the channels that are not chosen: 0 for one that varies
     Runs whole
     Runs fillable
     Moments moments

@@ -2,13 +2,15 @@
 
     choose channels -> runs -> moments -> conditioning -> lattice -> proof -> misfit and doubts
 
-A channel with under half the samples of the fullest is left out. If the rows that are whole keep too few
-terms, the holes are filled: first from each channel's own model, then in turn with the joint fit.
+A channel with under half the samples of the fullest is left out, and a constant one has no say in which rows
+are used. If the rows that are whole keep too few terms, the holes are filled: first from each channel's own
+model, then in turn with the joint fit.
 """
 
 from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 
 from sigstab._kernels.core.arena cimport take, take_bytes
+from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport clear
 from sigstab._kernels.fit.status cimport AR_STABILIZED, DEGENERATE, GAPS, NOT_CONVERGED
 from sigstab._kernels.joint.conditioning cimport ATTEMPTS, condition, fit_alone, floor_at, reserve_conditioner
@@ -23,7 +25,7 @@ from sigstab._kernels.joint.records cimport (
     integers,
 )
 from sigstab._kernels.joint.runs cimport find_fillable_runs, find_whole_runs, keep_run, reserve_runs, terms_at
-from sigstab._kernels.joint.samples cimport channel_of, rows_of
+from sigstab._kernels.joint.samples cimport channel_of, rows_of, sample
 from sigstab._kernels.joint.sums cimport count_missing
 from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.screening.doubts cimport doubts_of_fit
@@ -49,6 +51,7 @@ cdef void reserve_estimator(Estimator* e, Arena* arena, const Settings* settings
     e.channel_doubts = <int*>take_bytes(arena, d * sizeof(int))
     e.missing = take(arena, d)
     e.chosen = <bint*>take_bytes(arena, d * sizeof(bint))
+    e.constants = take(arena, d)
     reserve_runs(&e.whole, arena, most_runs)
     reserve_moments(&e.moments, arena, d, e.lags, &e.watch)
     reserve_conditioner(&e.conditioner, arena, d, e.lags)
@@ -83,15 +86,36 @@ cdef void estimate(Estimator* e, const Samples* s, const Records* record) noexce
 cdef bint choose_channels(Estimator* e, const Samples* s) noexcept nogil:
     """Returns whether any sample is missing."""
     cdef Py_ssize_t i
-    cdef double least = INFINITY, most = 0
+    cdef double least = INFINITY
+    cdef bint lacks_any = False, any_varies = False
     clear(e.missing, s.channels)
     if e.settings.has_gaps:
         count_missing(e.missing, s)
     for i in range(s.channels):
-        least, most = min(least, e.missing[i]), max(most, e.missing[i])
+        lacks_any |= e.missing[i] > 0
+    clear(e.constants, s.channels)
     for i in range(s.channels):
-        e.chosen[i] = 2 * (s.length - e.missing[i]) >= s.length - least
-    return most > 0
+        e.chosen[i] = not lacks_any or (e.missing[i] < s.length and varies(s, i, &e.constants[i]))
+        any_varies |= e.chosen[i]
+    for i in range(s.channels):
+        e.chosen[i] |= not any_varies
+        if e.chosen[i]:
+            least = min(least, e.missing[i])
+    for i in range(s.channels):
+        e.chosen[i] &= 2 * (s.length - e.missing[i]) >= s.length - least
+    return lacks_any
+
+
+cdef bint varies(const Samples* s, Py_ssize_t channel, double* constant) noexcept nogil:
+    """If it does not, set the constant. The channel has a sample."""
+    cdef Py_ssize_t t, first = 0
+    while not is_present(sample(s, first, channel)):
+        first += 1
+    for t in range(first + 1, s.length):
+        if sample(s, t, channel) != sample(s, first, channel) and is_present(sample(s, t, channel)):
+            return True
+    constant[0] = sample(s, first, channel)
+    return False
 
 
 cdef bint find_runs(Estimator* e, const Samples* s) noexcept nogil:
@@ -254,7 +278,7 @@ cdef void write_blank(const Records* record, Py_ssize_t channels) noexcept nogil
 cdef void write_mean(const Estimator* e, const Records* record) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(e.settings.channels):
-        record.fields[MEAN][i] = e.moments.mean[i] if e.chosen[i] else 0
+        record.fields[MEAN][i] = e.moments.mean[i] if e.chosen[i] else e.constants[i]
 
 
 cdef void write_model(Estimator* e, const Records* record) noexcept nogil:

@@ -59,7 +59,7 @@ class JointFields(Fitted):
 
     @property
     def mean(self) -> FloatArray:
-        """The mean of each channel, or 0 for one that was left out, ``shape + (channels,)``."""
+        """The mean of each channel, or 0 for one that is mostly missing, ``shape + (channels,)``."""
         return self._mean
 
     @property
