@@ -30,7 +30,8 @@ def record(rng):
 def links(model, level=0.01):
     """Those that pass a chi-square test, with the level shared among all pairs."""
     pairs = model.channels * (model.channels - 1)
-    return np.argwhere(model.nobs * model.granger() > stats.chi2.isf(level / pairs, model.order))
+    spare = model.nobs - model.channels * model.order
+    return np.argwhere(spare * model.granger() > stats.chi2.isf(level / pairs, model.order))
 
 
 def main():

@@ -99,6 +99,7 @@ def _whole(job: _Job, picture: BinaryIO | None, extension: str) -> bool:
     remarks = model._advice(words, job.arguments.robust)
     if not (remarks or job.arguments.band or job.arguments.count):
         remarks = display.oversampling(modes, samples.fs, words.decimate)
+    remarks = "\n".join(filter(None, [remarks, _cost_of_cleaning(samples)]))
     if job.arguments.json:
         text = _as_json(model, modes, names)
         if remarks and not job.arguments.quiet:
@@ -109,6 +110,12 @@ def _whole(job: _Job, picture: BinaryIO | None, extension: str) -> bool:
     encoding = sys.stdout.encoding if job.file is sys.stdout.buffer else None
     job.file.write(f"{text}\n".encode(encoding or "utf-8", "backslashreplace"))
     return False
+
+
+def _cost_of_cleaning(samples: Samples) -> str:
+    if not samples.outliers:
+        return ""
+    return f"--robust left out {count(samples.outliers, 'sample')}. {display.BLOWS} Compare a run without it."
 
 
 def _as_json(model: VAREstimate, modes: Modes, names: Sequence[str]) -> str:
@@ -160,6 +167,8 @@ def _each_window(job: _Job, picture: BinaryIO | None, extension: str) -> bool:
     if not (arguments.quiet or interrupted):
         done = f"{count(windows, 'window')} of {window} every {stream.hop}, VAR({stream.order})"
         say(f"tracked {samples.describe()}: {done}{doubted.remark(arguments.robust)}")
+        if samples.outliers:
+            say(_cost_of_cleaning(samples))
     return interrupted
 
 

@@ -76,10 +76,15 @@ class Samples:
         moved._end = read_only(track._end + REACH)
         return moved
 
+    @property
+    def outliers(self) -> int:
+        """Left out so far."""
+        return self._despiker.dropped if self._despiker else 0
+
     def describe(self) -> str:
         text = self.recording.describe(self.taken)
-        if self._despiker and self._despiker.dropped:
-            text += f", less {count(self._despiker.dropped, 'outlier')}"
+        if self.outliers:
+            text += f", less {count(self.outliers, 'outlier')}"
         if self.factor > 1:
             text += f", decimated by {self.factor}"
             if self.recording.fs:

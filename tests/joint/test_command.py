@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 import sigstab
 from reference import joint
@@ -85,6 +86,28 @@ def test_spikes_are_doubted_and_robust_removes_them(x, tmp_path):
     result, _ = modes_of(path, "--robust")
     assert result["doubts"] == "NONE"
     assert_allclose([mode["frequency"] for mode in result["modes"]], HERTZ, rtol=0.01)
+
+
+def test_it_says_that_leaving_out_blows_lowers_damping(file, tmp_path):
+    rng = np.random.default_rng(3)
+    force = rng.standard_normal((2, 8000)) + 40 * rng.choice([-1, 0, 1], 8000, p=[0.002, 0.996, 0.002])
+    poles = np.exp(2 * np.pi * np.array([0.1, 0.23]) * (1j - 0.005))
+    motion = [lfilter([1], np.poly([z, z.conj()]), f) for z, f in zip(poles, force, strict=True)]
+    struck = np.transpose(motion) @ SHAPES[:2] + 0.3 * rng.standard_normal((8000, 4))
+    path, caution = write(tmp_path / "struck.csv", struck, 20), "makes damping far too low"
+    (plain, before), (robust, after) = (
+        modes_of(path, "--count", "2"),
+        modes_of(path, "--count", "2", "--robust"),
+    )
+    dampings = [np.mean([mode["damping"] for mode in result["modes"]]) for result in (plain, robust)]
+    assert dampings[0] == pytest.approx(0.005, rel=0.3)
+    assert dampings[1] < 0.8 * dampings[0]
+    assert caution in before
+    assert caution in after
+    assert caution in run("modes", path, "--robust")[1]
+    assert caution in run("modes", path, "--robust", "--window", "4000", "--order", "8")[2]
+    assert caution in sigstab.fit_var(struck, 8).summary()
+    assert caution not in run("modes", file, "--robust")[1]
 
 
 def test_the_advice_to_decimate_finds_the_modes(tmp_path):

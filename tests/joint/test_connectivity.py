@@ -43,10 +43,22 @@ def test_pdc_shows_the_direct_links_and_dtf_all_paths(x):
 
 def test_the_chi_square_test_finds_every_link_and_keeps_its_level(x):
     track = sigstab.sliding_fit_var(x, 3, 500, 500)
-    found = track.nobs[:, None, None] * track.granger() > stats.chi2.isf(0.05, 3)
+    found = (500 - 5 * 3) * track.granger() > stats.chi2.isf(0.05, 3)
     links, apart = abs(joint.five_channels()[0]).sum(0) > 0, ~np.eye(5, dtype=bool)
     assert found[:, links & apart].all()
-    assert 0.02 < found[:, ~links].mean() < 0.08
+    assert 0.02 < found[:, ~links].mean() < 0.07
+
+
+@pytest.mark.parametrize(
+    ("d", "order", "length", "trials"), [(8, 10, 500, 1), (4, 20, 500, 1), (4, 5, 20, 50)]
+)
+def test_the_level_holds_in_crowded_windows_and_pooled_trials(d, order, length, trials):
+    x = np.random.default_rng(0).standard_normal((trials, length + 9, 1600 // d**2, d))
+    x[:, length:] = np.nan
+    fits = sigstab.fit_var(x.reshape(-1, *x.shape[2:]), order)
+    links = fits.granger()[:, ~np.eye(d, dtype=bool)] / stats.chi2.isf(0.05, order)
+    nobs = fits.nobs[:, None]
+    assert 0.02 < np.mean((nobs - (d + trials - 1) * order) * links > 1) < 0.07 < np.mean(nobs * links > 1)
 
 
 @pytest.mark.parametrize("measure", ["coherence", "pdc", "dtf", "granger"])

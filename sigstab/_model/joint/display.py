@@ -12,6 +12,8 @@ from sigstab._model.status import Status
 from sigstab._system.messages import count
 
 _SHAPES_IN_A_ROW = 8
+# The lattice reads damping from how much excitation sustains a mode, so it must see all of the excitation.
+BLOWS = "If the spikes are real blows and not a sensor's faults, leaving them out makes damping far too low."
 
 
 def describe(model: JointFields) -> str:

@@ -166,8 +166,9 @@ class VAREstimate(JointFields):
         """Granger causality given all other channels, ``shape + (target, source)``.
 
         It is the natural log of the factor by which the target's prediction error grows without the
-        source's past. With no link, ``nobs`` times it is about chi-square with `order` degrees of
-        freedom. It is NaN from a source that other channels determine, as under an average reference.
+        source's past. With no link, ``nobs - channels * order`` times it is about chi-square with `order`
+        degrees of freedom; take off a further `order` for each gap, as between pooled trials. It is NaN
+        from a source that other channels determine, as under an average reference.
 
         Examples
         --------
@@ -206,7 +207,9 @@ class VAREstimate(JointFields):
 
     def _advice(self, words: Wording, is_cleaned: bool = False) -> str:
         status = self._status | Status.CLEANED * is_cleaned
-        return advice(self._doubts, status, True, self._fs, self._misfit_density, words)
+        text = advice(self._doubts, status, True, self._fs, self._misfit_density, words)
+        is_urged = not is_cleaned and np.any(self._doubts & Doubt.IMPULSIVE)
+        return f"{text}\n{display.BLOWS}" if is_urged else text
 
     def _misfit_density(self, f: FloatArray) -> FloatArray:
         """The live channels' spectra in a few of the models that misfit. They are costly, so interpolated."""
