@@ -3,7 +3,6 @@
 import math
 import numbers
 import operator
-import os
 import reprlib
 import sys
 import warnings
@@ -17,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sigstab._foreign import is_recording, unwrapped, warn_if_uneven
 from sigstab._limits import MAX_CHANNELS
-from sigstab._system.memory import container_limit, memory_held
+from sigstab._system.memory import installed_memory, memory_held
 
 FloatArray: TypeAlias = NDArray[np.float64]
 _Choice = TypeVar("_Choice", bound=str)
@@ -159,6 +158,8 @@ def as_finite(values: ArrayLike, name: str) -> FloatArray:
 def as_signal(x: ArrayLike, axis: int, name: str = "x") -> FloatArray:
     """A signal with time moved to axis 0, given the axis along which it runs."""
     signal = as_reals(x, name)
+    if signal is x and signal.ndim == 1 and type(axis) is int and axis == 0:
+        return signal
     if signal.ndim == 0:
         raise ValueError(f"{name} must have shape (samples,) or (samples, channels), got {signal.shape}")
     signal, axis = with_time_first(signal, axis), int(axis) % signal.ndim
@@ -198,15 +199,6 @@ def _axis_hint(signal: FloatArray, axis: int) -> str:
     longest = signal.shape.index(max(signal.shape))
     which = "the other axis" if signal.ndim == 2 else "the longest axis"
     return f"; if time runs along {which}, pass axis={longest - (longest <= axis % signal.ndim)}"
-
-
-def installed_memory() -> float:
-    """In bytes, of the machine or of the container if that has less; infinite where neither says."""
-    try:
-        size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        size = 0
-    return min(size if size > 0 else math.inf, container_limit())
 
 
 def require_memory(size: int, purpose: str, fix: str) -> None:

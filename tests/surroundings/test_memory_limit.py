@@ -1,4 +1,7 @@
+import ctypes
 import math
+import struct
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -51,3 +54,21 @@ def test_what_the_process_holds_already_counts(system):
     system({"cgroup": "0::/", "groups/memory.max": 200 * MIB, "statm": "99999 45000 1000 0 0 0 0"})
     with pytest.raises(MemoryError, match="container"):
         sigstab.solve_toeplitz(np.arange(2000.0), np.ones(2000))
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_windows_is_asked_for_its_memory(system, monkeypatch, answers):
+    def fill(status):
+        """GlobalMemoryStatusEx as documented: length, load, total, available and five more."""
+        layout = struct.Struct("<2I7Q")
+        assert layout.unpack(status)[0] == layout.size
+        layout.pack_into(status, 0, layout.size, 50, 100 * MIB, 50 * MIB, *[1 << 40] * 5)
+        return answers
+
+    kernel = SimpleNamespace(GlobalMemoryStatusEx=fill)
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel), raising=False)
+    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="win32"))
+    assert memory.installed_memory() == (100 * MIB if answers else math.inf)
+    if answers:
+        with pytest.raises(MemoryError, match="machine"):
+            sigstab.SlidingARMA(2, 2**20, channels=16)
