@@ -21,7 +21,7 @@ from sigstab._cli.parser import build_parser
 
 MODULES = ("sigstab", "sigstab.plot", "sigstab.dask")
 # The other classes are only ever returned.
-CONSTRUCTED = ("ARMA", "Decimator", "SlidingARMA")
+CONSTRUCTED = ("ARMA", "Decimator", "SlidingARMA", "SlidingVAR")
 PROTOCOLS = ("__getitem__", "__iter__", "__len__")
 SUNSPOTS = DATA / "sunspots_yearly.csv"
 

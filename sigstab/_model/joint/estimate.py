@@ -13,6 +13,7 @@ from sigstab._model.analysis.following import follow
 from sigstab._model.analysis.frequencies import as_band, cycles_per_sample, frequency_grid
 from sigstab._model.analysis.modes import Modes
 from sigstab._model.arrays import ComplexArray
+from sigstab._model.display import Text
 from sigstab._model.doubt import Doubt
 from sigstab._model.joint import display, storage
 from sigstab._model.joint.connectivity import Measure, coherence, deviations, dtf, evaluate, pdc, spectrum
@@ -200,10 +201,10 @@ class VAREstimate(JointFields):
     def summary(self) -> str:
         """A table to print: the modes and their shapes, or for many estimates their ranges and flags."""
         if self.shape:
-            return "\n".join(filter(None, [display.range_table(self), self._advice(_WORDS)]))
+            return Text.of(display.range_table(self), self._advice(_WORDS))
         modes, names = self.modes(), [str(channel) for channel in range(self.channels)]
         remarks = self._advice(_WORDS) or display.oversampling(modes, self._fs, _WORDS.decimate)
-        return "\n".join(filter(None, [display.model_table(self, modes, names), remarks]))
+        return Text.of(display.model_table(self, modes, names), remarks)
 
     def _advice(self, words: Wording, is_cleaned: bool = False) -> str:
         status = self._status | Status.CLEANED * is_cleaned
