@@ -5,7 +5,9 @@ SIGSTAB_CHECKED=1 adds bounds checks, AddressSanitizer and UBSan (gcc or clang).
 
 import gc
 import os
+import re
 import subprocess
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -46,6 +48,9 @@ TUNING = {
 }
 # Outside the kernels, these alone run for each sample. The rest is built with -O1, in half the time.
 HOT_GLUE = {"bridge", "capi", "stream_core"}
+PACKED = (".vector", ".matrix", ".warp")
+# Each module <path>_<width> here compiles the same stages. Eight lanes of the AVX2 path take AVX-512.
+LANE_BUILD = re.compile(r"sigstab\._kernels\.lanes\.(baseline|avx2)_(\d)")
 
 
 class BuildKernels(build_ext):
@@ -55,8 +60,10 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         family = self.compiler_family()
+        self.extensions = [extension for extension in self.extensions if can_build(extension, family)]
         for extension in self.extensions:
             set_flags(extension, family)
+            set_lane_flags(extension, family)
         # The headers keep a second core busy while Cython loads.
         precompile = family == "gcc" and "ccache" not in self.compiler.compiler_so[0]
         jobs = self.start_precompiling() if precompile else []
@@ -81,7 +88,7 @@ class BuildKernels(build_ext):
         )
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources, extension.depends = translation.sources, list(translation.depends)
-            if extension.name.endswith((".vector", ".matrix")):  # Cython does not see what a header includes
+            if extension.name.endswith(PACKED):  # Cython does not see what a header includes
                 extension.depends += map(str, PACKAGE.rglob("*.h"))
             extension.include_dirs = [*translation.include_dirs, np.get_include()]
 
@@ -124,9 +131,36 @@ def set_flags(extension: Extension, family: str) -> None:
     extension.extra_link_args = LINKING
 
 
+def can_build(extension: Extension, family: str) -> bool:
+    """MSVC has no vector types, so it builds one lane."""
+    if not (build := LANE_BUILD.fullmatch(extension.name)):
+        return True
+    has_x86 = sysconfig.get_platform().endswith(("x86_64", "amd64", "universal2"))
+    return (has_x86 or build[1] == "baseline") and (family != "msvc" or build[2] == "1")
+
+
+def set_lane_flags(extension: Extension, family: str) -> None:
+    if not (build := LANE_BUILD.fullmatch(extension.name)):
+        return
+    extension.define_macros += [("LANES", build[2]), ("FUSED", str(int(build[1] == "avx2")))]
+    if family == "gcc" and not CHECKED:  # so that a small system with pivoting unrolls
+        extension.extra_compile_args += [
+            "--param=max-peel-branches=500",
+            "--param=max-completely-peeled-insns=3000",
+        ]
+    if build[1] == "avx2" and family == "msvc":
+        extension.extra_compile_args += ["/arch:AVX2"]
+    elif build[1] == "avx2":
+        # One call may compile for two processors on macOS.
+        prefix = ["-Xarch_x86_64"] if sysconfig.get_platform().startswith("macosx") else []
+        for flag in ["-mavx2", "-mfma"] + ["-mavx512f"] * (build[2] == "8"):
+            extension.extra_compile_args += [*prefix, flag]
+
+
 def compile_cost(extension: Extension) -> float:
-    """A guess from the size of the C; the vector primitives are in headers, and take the longest."""
-    return float("inf") if extension.name.endswith(".vector") else os.path.getsize(extension.sources[0])
+    """A guess from the size of the C; the vector primitives and the stages take the longest."""
+    is_slow = extension.name.endswith(".vector") or LANE_BUILD.fullmatch(extension.name)
+    return float("inf") if is_slow else os.path.getsize(extension.sources[0])
 
 
 extensions = [

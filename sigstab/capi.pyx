@@ -15,6 +15,7 @@ from sigstab._kernels.stream.answers cimport (
     Reader, channel_forecast, channel_phase, newest_ar, newest_ma, reserve_reader,
 )
 from sigstab._kernels.stream.records cimport Records
+from sigstab._kernels.stream.ring cimport Block, estimates_due
 from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
 
 from sigstab._checks import installed_memory as _installed_memory
@@ -170,13 +171,13 @@ cdef int create(Stream** stream, const Options* options) noexcept nogil:
 
 
 cdef bint must_reject(const StreamHandle* handle, const double* block, Py_ssize_t rows) noexcept nogil:
-    return handle.reject_missing and any_missing(block, rows * handle.stream.channels)
+    return handle.reject_missing and any_missing(block, rows * handle.stream.ring.channels)
 
 
-cdef streams.Block block_of(
+cdef Block block_of(
     const streams.Stream* stream, const double* block, Py_ssize_t rows
 ) noexcept nogil:
-    return streams.Block(<const char*>block, rows, stream.channels * sizeof(double), sizeof(double))
+    return Block(<const char*>block, rows, stream.ring.channels * sizeof(double), sizeof(double))
 
 
 cdef int push(Stream* stream, const double* sample) noexcept nogil:
@@ -195,16 +196,17 @@ cdef Py_ssize_t process(
     if handle == NULL or rows < 0 or (block == NULL and rows > 0):
         return BAD_ARGUMENT
     cdef streams.Stream* inner = &handle.stream
-    if out != NULL and streams.estimates_due(inner, rows) > capacity:
+    if out != NULL and estimates_due(&inner.ring, rows) > capacity:
         return NO_ROOM
     if must_reject(handle, block, rows):
         return MISSING_SAMPLE
-    cdef streams.Block rest = block_of(inner, block, rows)
-    cdef Py_ssize_t count = 0
-    while streams.feed(inner, &rest):
+    cdef Block rest = block_of(inner, block, rows)
+    cdef Py_ssize_t windows, count = 0
+    while rest.rows > 0:
+        windows = streams.feed(inner, &rest)
         if out != NULL:
-            export(out, count * inner.channels, &inner.latest, inner.channels)
-        count += 1
+            export(out, count * inner.ring.channels, &inner.finished, windows * inner.ring.channels)
+        count += windows
     return count
 
 
@@ -238,7 +240,7 @@ cdef int read_latest(const Stream* stream, const Estimates* out) noexcept nogil:
         return BAD_ARGUMENT
     if not handle.stream.has_latest:
         return NO_ESTIMATE
-    export(out, 0, &handle.stream.latest, handle.stream.channels)
+    export(out, 0, &handle.stream.latest, handle.stream.ring.channels)
     return OK
 
 
@@ -280,7 +282,7 @@ cdef int create_analyzer(Analyzer** analyzer, Stream* stream, double fs) noexcep
 
 
 cdef int check_channel(const AnalyzerHandle* handle, Py_ssize_t channel, const void* out) noexcept nogil:
-    if handle == NULL or out == NULL or not 0 <= channel < handle.source.stream.channels:
+    if handle == NULL or out == NULL or not 0 <= channel < handle.source.stream.ring.channels:
         return BAD_ARGUMENT
     return OK if handle.source.stream.has_latest else NO_ESTIMATE
 
@@ -347,7 +349,7 @@ cdef int analytic(
     cdef phase.Phasor z
     if code != OK:
         return code
-    if weights.fs != handle.fs or weights.band.reach >= handle.source.stream.window:
+    if weights.fs != handle.fs or weights.band.reach >= handle.source.stream.ring.window:
         return BAD_ARGUMENT
     if not 0 <= ahead <= phase.MAX_AHEAD:
         return BAD_ARGUMENT
@@ -363,12 +365,12 @@ cdef int whiten(Analyzer* analyzer, const double* block, Py_ssize_t rows, double
     if must_reject(handle.source, block, rows):
         return MISSING_SAMPLE
     cdef streams.Stream* stream = &handle.source.stream
-    cdef size_t size = rows * stream.channels * sizeof(double)
+    cdef size_t size = rows * stream.ring.channels * sizeof(double)
     if <size_t>block < <size_t>errors + size and <size_t>errors < <size_t>block + size:
         return BAD_ARGUMENT
-    cdef streams.Block rest = block_of(stream, block, rows)
+    cdef Block rest = block_of(stream, block, rows)
     while rest.rows > 0:
-        errors += stream.channels * whiten_some(&handle.whitener, stream, &rest, errors)
+        errors += stream.ring.channels * whiten_some(&handle.whitener, stream, &rest, errors)
     return OK
 
 
@@ -386,7 +388,7 @@ cdef int create_band(Band** band, const Analyzer* analyzer, double low, double h
     if user == NULL or not 0 < low / user.fs < high / user.fs < 0.5:
         return BAD_ARGUMENT
     cdef Py_ssize_t reach = phase.reach_of(low / user.fs, high / user.fs)
-    if reach >= user.source.stream.window:
+    if reach >= user.source.stream.ring.window:
         return BAD_ARGUMENT
     take(&arena, phase.weight_count(reach) + phase.design_work(reach))
     cdef BandHandle* handle = <BandHandle*>allocate_after(sizeof(BandHandle), &arena)

@@ -14,6 +14,7 @@ ROOMS = [
     "toeplitz",
     "polynomial",
     "model",
+    "lanes",
     "window",
     "autoregression",
     "screening",

@@ -124,6 +124,13 @@ def _sigstab_stream(case, **options):
     return Run(seconds, [Model(*row) for row in rows])
 
 
+def _numpy_track(case):
+    track = partial(peers.numpy_yule_walker, na=case.order[0], window=case.window, hop=case.hop)
+    ar = track(case.x)
+    seconds = min(_attempt(track, case.x)[1] for _ in range(5)) / len(ar)
+    return Run(seconds, [Model(row, np.ones(1)) for row in ar[case.scored]])
+
+
 _ALL, _AR = ("ARMA", "modes", "AR"), ("AR",)
 
 # The first is the one that the others' times are divided by.
@@ -152,4 +159,5 @@ CONTENDERS = (
     Contender("statsmodels", "Burg", each_frame(peers.statsmodels_burg), _AR),
     Contender("spectrum", "Burg", each_frame(peers.spectrum_burg), _AR),
     Contender("SciPy", "Yule-Walker", each_frame(peers.scipy_yule_walker), _AR),
+    Contender("NumPy", "Yule-Walker, all windows", _numpy_track, _AR),
 )

@@ -134,6 +134,22 @@ def scipy_yule_walker(na, nc):
     return fit
 
 
+def numpy_yule_walker(x, na, window, hop):
+    """Every window at once: running sums of each lag's products, then Levinson's recursion across windows."""
+    starts = np.arange(0, len(x) - window + 1, hop)
+    r = np.empty((na + 1, len(starts)))
+    for k in range(na + 1):
+        running = np.concatenate([[0], np.cumsum(x[: len(x) - k] * x[k:])])
+        r[k] = running[starts + window - k] - running[starts]
+    a, error = np.zeros_like(r), r[0].copy()
+    a[0] = 1
+    for m in range(1, na + 1):
+        reflection = -np.einsum("iw,iw->w", a[:m], r[m:0:-1]) / error
+        a[: m + 1] += reflection * a[m::-1]
+        error *= 1 - reflection**2
+    return a.T
+
+
 def river_online(na, nc, learner):
     """Gradient steps are river's default and its fastest; recursive least squares learns in fewer samples."""
     from river import linear_model, time_series

@@ -12,7 +12,7 @@ from sigstab._kernels.stream.whitener cimport Whitener, is_in_step, mark_in_step
 
 
 cdef inline tuple forecast_arrays(Reader* reader, const Stream* stream, Py_ssize_t steps, bint has_channels):
-    cdef Py_ssize_t i, channels = stream.channels
+    cdef Py_ssize_t i, channels = stream.ring.channels
     all_means = new_matrix(steps, channels) if has_channels else new_vector(steps)
     all_errors = new_matrix(steps, channels) if has_channels else new_vector(steps)
     cdef double* means = doubles(all_means)
@@ -27,7 +27,7 @@ cdef inline tuple phase_arrays(
     Reader* reader, const Stream* stream, cnp.ndarray weights, Py_ssize_t ahead, bint has_channels
 ):
     cdef Band band = band_of(doubles(weights), cnp.PyArray_DIM(weights, 0) // 4)
-    cdef Py_ssize_t i, channels = stream.channels
+    cdef Py_ssize_t i, channels = stream.ring.channels
     cdef Phasor z
     if not has_channels:
         with nogil:
@@ -47,11 +47,11 @@ cdef inline object saved_filters(const Whitener* whitener, const Stream* stream)
     cdef Py_ssize_t i, size = 0
     if not is_in_step(whitener, stream):
         return None
-    for i in range(stream.channels):
+    for i in range(stream.ring.channels):
         size += saved_size(whitener.filters + i) if whitener.scales[i] > 0 else 0
     saved = new_vector(size)
     cdef double* out = doubles(saved)
-    for i in range(stream.channels):
+    for i in range(stream.ring.channels):
         if whitener.scales[i] > 0:
             save_filter(whitener.filters + i, out)
             out += saved_size(whitener.filters + i)
@@ -63,8 +63,8 @@ cdef inline int resume_filters(Whitener* whitener, const Stream* stream, cnp.nda
     cdef Py_ssize_t i, used = 0, size = cnp.PyArray_DIM(saved, 0)
     cdef const double* values = doubles(saved)
     cdef Kalman* f
-    for i in range(stream.channels):
-        f, whitener.scales[i] = whitener.filters + i, scale_of(stream, i)
+    for i in range(stream.ring.channels):
+        f, whitener.scales[i] = whitener.filters + i, scale_of(stream, &stream.latest, i)
         if whitener.scales[i] > 0:
             if not resume_filter(f, newest_ar(stream, i), newest_ma(stream, i), values + used, size - used):
                 return 0

@@ -9,12 +9,15 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.fit.estimator cimport Estimator
-from sigstab._kernels.fit.pipeline cimport estimate, reserve_estimator
+from sigstab._kernels.fit.estimator cimport Estimator, Model
+from sigstab._kernels.fit.pipeline cimport (
+    Plan, add_window, choose_plan, fit_batch, reserve_estimator, take_model,
+)
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.screening.survey cimport survey_whole
 from sigstab._kernels.stream.records cimport Records, write_record
-from sigstab._kernels.stream.stream cimport Block, Stream, seek
+from sigstab._kernels.stream.ring cimport Block
+from sigstab._kernels.stream.stream cimport Stream, seek
 from sigstab._kernels.window.sliding_sums cimport Span
 
 cnp.import_array()
@@ -22,6 +25,7 @@ cnp.import_array()
 
 cdef enum:
     CACHE_LINE = 8  # samples
+    LARGEST_SPARE = 1 << 20  # bytes
     GROUPED_WINDOW = 1 << 14  # a group of longer ones would not stay in the cache
 
 
@@ -29,33 +33,57 @@ cdef inline Py_ssize_t channel_axis(cnp.ndarray signal) noexcept:
     return cnp.PyArray_DIM(signal, 1) if cnp.PyArray_NDIM(signal) == 2 else NO_AXIS
 
 
-cdef object open_estimator(Estimator* estimator, object options):
-    """Set up an estimator, and return the owner of its memory."""
-    cdef Settings settings = settings_of(options)
-    cdef Arena arena = empty_arena()
-    reserve_estimator(estimator, &arena, &settings)
-    memory = allocate_checked(&arena, False)
-    reserve_estimator(estimator, &arena, &settings)
-    return memory
+cdef class Workspace:
+    cdef Estimator estimator
+    cdef object options
+    cdef Py_ssize_t channels
+    cdef object memory
+
+    def __cinit__(self, options, Py_ssize_t channels):
+        cdef Settings settings = settings_of(options)
+        cdef Arena arena = empty_arena()
+        # Each window of a batch may need a contiguous copy.
+        cdef Plan plan = choose_plan(&settings, channels, 0, sizeof(double) * settings.length)
+        reserve_estimator(&self.estimator, &arena, &settings, plan)
+        self.options, self.channels, self.memory = options, channels, allocate_checked(&arena, False)
+        reserve_estimator(&self.estimator, &arena, &settings, plan)
+
+
+# The last call's, unless a call is using it
+cdef Workspace spare = None
 
 
 def fit_whole(cnp.ndarray signal, options):
     """One estimate of each channel."""
-    cdef Py_ssize_t channel, channels = channel_axis(signal)
-    cdef Estimator estimator
+    global spare
+    cdef Py_ssize_t channel, first = 0, axis = channel_axis(signal), channels = abs(axis)
+    cdef Workspace workspace
     cdef Records records
     cdef Span span
     cdef Watcher watcher
-    _memory = open_estimator(&estimator, options)
-    watch(&watcher, &estimator.window, NULL)
-    result = new_estimate(&records, &estimator.settings, NO_AXIS, channels, options.fs)
-    for channel in range(abs(channels)):
-        samples = cnp.PyArray_GETCONTIGUOUS(signal if channels == NO_AXIS else signal[:, channel])
+    cdef const Model* model
+    cdef list waiting = []
+    workspace, spare = spare, None
+    if workspace is None or workspace.options is not options or workspace.channels != channels:
+        workspace = Workspace(options, channels)
+    cdef Estimator* estimator = &workspace.estimator
+    watch(&watcher, &estimator.watch, NULL)
+    result = new_estimate(&records, &estimator.settings, NO_AXIS, axis, options.fs)
+    for channel in range(channels):
+        samples = cnp.PyArray_GETCONTIGUOUS(signal if axis == NO_AXIS else signal[:, channel])
+        waiting[channel - first:] = [samples]
         span = Span(doubles(samples), 0, len(samples), NULL, NULL)
         with nogil:
-            estimate(&estimator, &span, survey_whole(span.x, span.length, estimator.settings.robust))
-            write_record(&records, channel, &estimator.model, span.length)
+            survey = survey_whole(span.x, span.length, estimator.settings.robust)
+            if add_window(estimator, &span, survey) or channel == channels - 1:
+                fit_batch(estimator)
+                while estimator.count > 0:
+                    model = take_model(estimator)
+                    write_record(&records, first + estimator.count, model, span.length)
+                first = channel + 1
         raise_if_interrupted(&watcher)
+    if len(workspace.memory) <= LARGEST_SPARE:
+        spare = workspace
     return result
 
 
@@ -98,16 +126,16 @@ cdef class Track:
         cdef Block block
         cdef Watcher watcher
         _memory = open_stream(&stream, self.options, self.hop, self.group, False)
-        watch(&watcher, &stream.estimator.window, &self.cancelled)
+        watch(&watcher, &stream.estimator.watch, &self.cancelled)
         reached = None
         for channel, start, stop in parts:
             if reached != (channel, start):
-                stream.channels = min(self.group, self.channels - channel)
+                stream.ring.channels = min(self.group, self.channels - channel)
                 seek(&stream, (self.first + start) * self.hop, self.first + start)
-            skip = stream.seen - self.first * self.hop
+            skip = stream.ring.seen - self.first * self.hop
             block = block_of(self.signal)
             block.data += skip * block.row_stride + channel * block.channel_stride
-            block.rows = (stop - 1) * self.hop + stream.window - skip
+            block.rows = (stop - 1) * self.hop + stream.ring.window - skip
             row = start * self.channels + channel
             while block.rows > 0:
                 if self.cancelled:

@@ -3,7 +3,8 @@ cimport numpy as cnp
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.fit.settings cimport Settings
 from sigstab._kernels.stream.records cimport Records
-from sigstab._kernels.stream.stream cimport Block, Stream
+from sigstab._kernels.stream.ring cimport Block
+from sigstab._kernels.stream.stream cimport Stream
 
 
 cdef Settings settings_of(object options) except *

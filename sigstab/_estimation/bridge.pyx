@@ -7,7 +7,7 @@ from libc.string cimport memset
 from sigstab._arrays cimport allocate, doubles
 from sigstab._kernels.core.arena cimport empty_arena
 from sigstab._kernels.core.sequences cimport is_present
-from sigstab._kernels.stream.records cimport copy_records
+from sigstab._kernels.stream.records cimport copy_records, rows_from
 from sigstab._kernels.stream.stream cimport feed, reserve_stream
 
 from sigstab._checks import require_memory
@@ -117,10 +117,17 @@ cdef Py_ssize_t feed_block(
 
     Estimates go to row, row + step and so on. Returns the next row.
     """
+    cdef Py_ssize_t i, windows = 1, channels = stream.ring.channels
     with nogil:
-        while feed(stream, block):
-            copy_records(records, row, &stream.latest, stream.channels)
-            row += step
+        while windows > 0 and block.rows > 0:
+            windows = feed(stream, block)
+            if step == channels:
+                copy_records(rows_from(records, row), stream.finished, windows * channels)
+            for i in range(windows if step != channels else 0):
+                copy_records(
+                    rows_from(records, row + i * step), rows_from(&stream.finished, i * channels), channels
+                )
+            row += windows * step
     return row
 
 

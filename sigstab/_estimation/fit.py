@@ -1,5 +1,7 @@
 """One model of a whole record."""
 
+from functools import lru_cache
+
 from numpy.typing import ArrayLike
 
 from sigstab._checks import as_columns, as_signal, require_samples
@@ -9,6 +11,10 @@ from sigstab._estimation.options import Lags, Method, NanPolicy, Order, as_order
 from sigstab._model.estimate import Estimate
 from sigstab._polynomial.stabilizing import Stabilizer
 from sigstab._toeplitz.covariance import Taper
+
+# A call with the options of the last is spared their checks, and finds its workspace ready.
+_PLAIN = frozenset({bool, int, float, str, type(None)})
+_check_plain_options = lru_cache(16, typed=True)(check_options)
 
 
 def fit(
@@ -97,10 +103,11 @@ def fit(
     """
     signal = as_signal(x, axis)
     orders = as_order(order)
-    require_samples(signal, axis, sum(orders) + 1, f"order {orders}")
-    options = check_options(
-        orders, len(signal), fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
-    )
+    if signal.ndim > 1 or len(signal) <= sum(orders):
+        require_samples(signal, axis, sum(orders) + 1, f"order {orders}")
+    given = fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
+    is_plain = taper is None and _PLAIN.issuperset(map(type, given))
+    options = (_check_plain_options if is_plain else check_options)(orders, len(signal), *given)
     columns = as_columns(signal)
     if options.nan_policy == "raise":
         reject_missing(columns, "x")

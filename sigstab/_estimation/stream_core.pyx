@@ -14,16 +14,15 @@ from sigstab._estimation.pushed cimport read_number, read_row
 from sigstab._estimation.turns cimport FREE, TakesTurns
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.sequences cimport any_missing
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.fit.estimator cimport Model
 from sigstab._kernels.stream.answers cimport Reader, reserve_reader
 from sigstab._kernels.stream.records cimport Records, copy_records, write_record
-from sigstab._kernels.stream.stream cimport (
-    Block, Stream, estimates_due, estimates_within, feed, newest_samples, push, seek,
-)
+from sigstab._kernels.stream.ring cimport Block, estimates_due, estimates_within, newest_samples
+from sigstab._kernels.stream.stream cimport Stream, feed, push, seek
 from sigstab._kernels.stream.whitener cimport Whitener, reserve_whitener, whiten_some
-from sigstab._kernels.window.window cimport abandoned
 
 from sigstab._checks import as_reals, require_memory
 from sigstab._model.band import Analytic, as_ahead, band_weights
@@ -53,12 +52,12 @@ cdef class StreamCore(TakesTurns):
         self.memory = open_stream(&self.stream, options, hop, abs(self.channel_axis), True)
         self.fs = options.fs
         self.rejects_missing = options.nan_policy == "raise"
-        self.sample_array = new_vector(self.stream.channels)
+        self.sample_array = new_vector(self.stream.ring.channels)
         self.sample = doubles(self.sample_array)
         self.owner = FREE
 
     cdef int release(self) except -1:
-        self.stream.estimator.window.is_abandoned = NULL
+        self.stream.estimator.watch.should_stop = NULL
         return TakesTurns.release(self)
 
     def push(self, sample):
@@ -76,11 +75,11 @@ cdef class StreamCore(TakesTurns):
         """Copy a sample of a common type, running no Python code. Returns whether it was one."""
         if self.channel_axis == NO_AXIS:
             return read_number(sample, self.sample)
-        return read_row(sample, self.sample, self.stream.channels)
+        return read_row(sample, self.sample, self.stream.ring.channels)
 
     @cython.final
     cdef bint must_reject(self) noexcept:
-        return self.rejects_missing and any_missing(self.sample, self.stream.channels)
+        return self.rejects_missing and any_missing(self.sample, self.stream.ring.channels)
 
     @cython.final
     cdef object push_with_checks(self, sample):
@@ -88,7 +87,7 @@ cdef class StreamCore(TakesTurns):
         values = as_reals(sample, "sample")
         self.claim()
         try:
-            if values.ndim > (self.channel_axis != NO_AXIS) or values.size != self.stream.channels:
+            if values.ndim > (self.channel_axis != NO_AXIS) or values.size != self.stream.ring.channels:
                 expected = "one number" if self.channel_axis == NO_AXIS else f"{self.channel_axis} numbers"
                 raise ValueError(
                     f"sample must be {expected}, one for each channel, got shape {values.shape}; "
@@ -98,7 +97,7 @@ cdef class StreamCore(TakesTurns):
             if self.rejects_missing:
                 reject_missing(values, "sample")
             block = block_of(values)
-            return feed(&self.stream, &block)
+            return feed(&self.stream, &block) > 0
         finally:
             self.release()
 
@@ -129,11 +128,11 @@ cdef class StreamCore(TakesTurns):
         try:
             self.check_block(block)
             rest = block_of(block)
-            count = estimates_due(stream, rest.rows)
+            count = estimates_due(&stream.ring, rest.rows)
             result = new_estimate(&records, &stream.estimator.settings, count, self.channel_axis, self.fs)
-            watch(&watcher, &stream.estimator.window, NULL)
+            watch(&watcher, &stream.estimator.watch, NULL)
             while True:
-                row = feed_block(stream, &rest, &records, row, stream.channels)
+                row = feed_block(stream, &rest, &records, row, stream.ring.channels)
                 if rest.rows == 0:
                     return result
                 raise_if_interrupted(&watcher)
@@ -173,14 +172,14 @@ cdef class StreamCore(TakesTurns):
             self.check_block(block)
             self.open_whitener()
             rest = block_of(block)
-            if rest.rows * stream.channels > 1 << 23:
+            if rest.rows * stream.ring.channels > 1 << 23:
                 require_memory(8 * block.size, "the result", "whiten the signal in parts")
-            errors = new_vector(rest.rows) if block.ndim == 1 else new_matrix(rest.rows, stream.channels)
+            errors = new_vector(rest.rows) if block.ndim == 1 else new_matrix(rest.rows, stream.ring.channels)
             out = doubles(errors)
-            watch(&watcher, &stream.estimator.window, NULL)
+            watch(&watcher, &stream.estimator.watch, NULL)
             with nogil:
-                while rest.rows > 0 and not abandoned(&stream.estimator.window):
-                    out += stream.channels * whiten_some(&self.whitener, stream, &rest, out)
+                while rest.rows > 0 and not is_cut_short(&stream.estimator.watch):
+                    out += stream.ring.channels * whiten_some(&self.whitener, stream, &rest, out)
             if watcher.interrupted:
                 raise_if_interrupted(&watcher)
             return errors
@@ -204,7 +203,7 @@ cdef class StreamCore(TakesTurns):
         -------
         mean, stderr : ndarray, shape (steps,) or (steps, channels)
         """
-        cdef Py_ssize_t count = as_steps(steps, self.stream.channels)
+        cdef Py_ssize_t count = as_steps(steps, self.stream.ring.channels)
         self.claim()
         try:
             self.open_reader("to forecast from")
@@ -226,7 +225,7 @@ cdef class StreamCore(TakesTurns):
         cdef Py_ssize_t later = as_ahead(ahead)
         self.claim()
         try:
-            weights = band_weights(low, high, self.fs, self.stream.window, "the window")
+            weights = band_weights(low, high, self.fs, self.stream.ring.window, "the window")
             self.open_reader("to take a phase from")
             arrays = phase_arrays(&self.reader, &self.stream, weights, later, self.channel_axis != NO_AXIS)
         finally:
@@ -238,8 +237,8 @@ cdef class StreamCore(TakesTurns):
         cdef Arena arena = empty_arena()
         if not self.stream.has_latest:
             raise ValueError(
-                f"no model {purpose} yet: the stream has {self.stream.seen} of the first "
-                f"{self.stream.window} samples"
+                f"no model {purpose} yet: the stream has {self.stream.ring.seen} of the first "
+                f"{self.stream.ring.window} samples"
             )
         if self.reader_memory is None:
             reserve_reader(&self.reader, &arena, &self.stream)
@@ -251,7 +250,7 @@ cdef class StreamCore(TakesTurns):
     @cython.final
     cdef int check_block(self, cnp.ndarray block) except -1:
         cdef int ndim = cnp.PyArray_NDIM(block)
-        if ndim == 1 and (self.stream.channels == 1 or cnp.PyArray_DIM(block, 0) == 0):
+        if ndim == 1 and (self.stream.ring.channels == 1 or cnp.PyArray_DIM(block, 0) == 0):
             pass
         elif ndim != 2 or cnp.PyArray_DIM(block, 1) != self.channel_axis:
             raise ValueError(describe_bad_block((<object>block).shape, self.channel_axis))
@@ -274,13 +273,13 @@ cdef class StreamCore(TakesTurns):
         if not self.stream.has_latest:
             return None
         result = new_estimate(&records, &self.stream.estimator.settings, NO_AXIS, self.channel_axis, self.fs)
-        copy_records(&records, 0, &self.stream.latest, self.stream.channels)
+        copy_records(records, self.stream.latest, self.stream.ring.channels)
         return result
 
     @property
     def samples_seen(self):
         """Samples taken in each channel since the start or the last `reset`."""
-        return self.stream.seen
+        return self.stream.ring.seen
 
     def reset(self):
         """Forget all samples and estimates, and keep the settings."""
@@ -295,12 +294,15 @@ cdef class StreamCore(TakesTurns):
         cdef Py_ssize_t channel, count
         self.claim()
         try:
-            count = min(self.stream.seen, self.stream.window)
-            history = new_matrix(self.stream.channels, count)
-            for channel in range(self.stream.channels):
-                copy(doubles(history) + channel * count, newest_samples(&self.stream, channel, count), count)
+            count = min(self.stream.ring.seen, self.stream.ring.window)
+            history = new_matrix(self.stream.ring.channels, count)
+            for channel in range(self.stream.ring.channels):
+                copy(
+                    doubles(history) + channel * count,
+                    newest_samples(&self.stream.ring, channel, count), count
+                )
             filters = None if self.whitener_memory is None else saved_filters(&self.whitener, &self.stream)
-            return self.stream.seen, history, self.copy_latest(), filters
+            return self.stream.ring.seen, history, self.copy_latest(), filters
         finally:
             self.release()
 
@@ -310,16 +312,16 @@ cdef class StreamCore(TakesTurns):
         cdef Block block = block_of(history.T)
         cdef Py_ssize_t channel
         cdef Model model
-        seek(stream, seen - block.rows, estimates_within(stream, seen))
+        seek(stream, seen - block.rows, estimates_within(&stream.ring, seen))
         feed(stream, &block)
         stream.has_latest = latest is not None
-        for channel in range(stream.channels if stream.has_latest else 0):
+        for channel in range(stream.ring.channels if stream.has_latest else 0):
             row = {name: values[channel] for name, values in latest.items()}
             model.ar, model.ma, model.raw_ar = doubles(row["ar"]), doubles(row["ma"]), doubles(row["raw_ar"])
             model.sigma2, model.mean, model.misfit = row["sigma2"][0], row["mean"][0], row["misfit"][0]
             model.status, model.nz, model.nobs = row["status"][0], row["nz"][0], row["nobs"][0]
             model.doubts = row["doubts"][0]
-            write_record(&stream.latest, channel, &model, stream.next_end - stream.hop)
+            write_record(&stream.latest, channel, &model, stream.ring.next_end - stream.ring.hop)
         if stream.has_latest and filters is not None:
             self.open_whitener()
             resume_filters(&self.whitener, stream, filters)

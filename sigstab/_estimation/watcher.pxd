@@ -2,7 +2,7 @@
 
 from cpython.time cimport monotonic
 
-from sigstab._kernels.window.window cimport Window
+from sigstab._kernels.core.interrupt cimport Watch
 
 
 cdef extern from "Python.h":
@@ -18,10 +18,9 @@ cdef struct Watcher:
     bint interrupted
 
 
-cdef inline void watch(Watcher* watcher, Window* window, const bint* cancelled) noexcept:
+cdef inline void watch(Watcher* watcher, Watch* asker, const bint* cancelled) noexcept:
     watcher[0] = Watcher(cancelled, 0, 0, 1, False)
-    window.is_abandoned = should_stop
-    window.watcher = watcher
+    asker[0] = Watch(should_stop, watcher)
 
 
 cdef inline bint should_stop(void* context) noexcept nogil:

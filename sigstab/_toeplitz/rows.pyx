@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, isfinite, sqrt
 
 from sigstab._arrays cimport allocate, doubles, new_like, new_matrix, new_vector
 from sigstab._kernels.core.arena cimport Arena, empty_arena, take
-from sigstab._kernels.core.interrupt cimport Interruption, allow_interrupt, pass_on
+from sigstab._kernels.core.interrupt cimport Interruption, Watch, allow_interrupt, pass_on
 from sigstab._kernels.core.sequences cimport all_finite, largest
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.toeplitz.banded cimport BandedFactor, factor_banded, reserve_banded, substitute
@@ -35,10 +35,11 @@ def covariances(cnp.ndarray x, Py_ssize_t max_lag, bint unbiased, bint demean, c
     cdef const double* weights = NULL if taper is None else doubles(taper)
     cdef Arena arena = empty_arena()
     cdef Window window
-    reserve_window(&window, &arena, span.length, 0, demean, 0, weights)
+    cdef Watch unwatched = Watch(NULL, NULL)
+    reserve_window(&window, &arena, span.length, 0, demean, 0, weights, &unwatched)
     _memory = allocate(&arena)
     with nogil:
-        reserve_window(&window, &arena, span.length, 0, demean, 0, weights)
+        reserve_window(&window, &arena, span.length, 0, demean, 0, weights, &unwatched)
         load_window(&window, &span, 0)
     if taper is None and window.unit == 1 and not has_gaps(&window):
         result = sum_products(span.x, span.length, window.mean, max_lag + 1)
@@ -74,7 +75,7 @@ cdef cnp.ndarray sum_products(const double* x, Py_ssize_t n, double level, Py_ss
         clear(products, lags)
         while n > 0:
             count = min(n, SAMPLES_AT_ONCE)
-            add_lag_products(&summer, products, lags, x, count, n, level)
+            add_lag_products(&summer, products, 0, lags, x, count, n, level)
             x, n = x + count, n - count
             allow_interrupt(&spent, count * lags // 16)
     return sums

@@ -38,7 +38,9 @@ def test_clean_windows_are_seldom_doubted(process, order, taper, lost):
     assert share(sigstab.fit(x, order, taper=taper)) <= 0.06
 
 
-@pytest.mark.parametrize(("window", "hop"), [(70, 1), (256, 64), (333, 37), (200, 450), (1030, 11), (2304, 64)])
+@pytest.mark.parametrize(
+    ("window", "hop"), [(70, 1), (256, 64), (333, 37), (200, 450), (1030, 11), (2304, 64)]
+)
 @pytest.mark.parametrize("lost", [0, 0.02])
 def test_the_sliding_measures_are_those_of_numpy(simd, window, hop, lost):
     """The loudness wanders, so that windows fall on both sides of each threshold."""

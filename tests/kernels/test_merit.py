@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, signal
 
-import sigstab
 from reference import estimators, gaussian, signals
 
 IMPULSE = signal.unit_impulse(6000)
@@ -71,10 +70,26 @@ def test_canonical_variates_give_the_zeros_of_an_exact_process(probe, na, nc):
     rng = np.random.default_rng(na + nc)
     ar, ma = gaussian.random_polynomial(na, rng), gaussian.random_polynomial(nc, rng, 0.7)
     r = gaussian.covariances(ar, ma, 121)
-    found = probe.canonical_start(r, sigstab.levinson(r).reflection, nc, max(na - nc, 0))
+    found = probe.canonical_start(r, nc, max(na - nc, 0))
     assert_allclose(found, ma, atol=1e-3)
 
 
-@pytest.mark.parametrize("zero", [0.9995, 1.0, -3.0, np.nan])
-def test_a_zero_out_of_bounds_has_no_merit(probe, zero):
-    assert probe.merit(*long_model(12, np.random.default_rng(0)), 2, np.array([1, -zero])) is None
+@pytest.mark.usefixtures("simd")
+def test_a_zero_out_of_bounds_has_no_merit(probe):
+    zeros = np.array([0.9995, 0.9985, 1.0, -3.0, np.nan, -0.5])
+    starts = np.c_[np.ones(6), -zeros]
+    variances, _, _ = probe.descend(*long_model(12, np.random.default_rng(0)), 2, starts, np.inf)
+    assert_array_equal(np.isfinite(variances), abs(zeros) < 0.999)
+
+
+@pytest.mark.usefixtures("simd")
+@pytest.mark.parametrize(("na", "nc"), [(4, 4), (3, 2), (0, 1), (2, 3), (6, 7)])
+def test_every_lane_descends_to_an_exact_process(probe, na, nc):
+    rng = np.random.default_rng(na + nc)
+    ar, ma = gaussian.random_polynomial(na, rng), gaussian.random_polynomial(nc, rng, 0.7)
+    r = gaussian.covariances(ar, ma, 101)
+    long_ar = np.r_[1, -linalg.solve_toeplitz(r[:-1], r[1:])]
+    starts = ma + np.c_[np.zeros(11), rng.uniform(-0.01, 0.01, (11, nc))]
+    variances, found_ma, found_ar = probe.descend(long_ar, r, long_ar @ r, na, starts, 0)
+    assert_allclose(variances, 1, atol=1e-8)
+    assert_allclose(np.c_[found_ar, found_ma], np.tile(np.r_[ar, ma], (11, 1)), atol=5e-3)

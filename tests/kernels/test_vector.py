@@ -69,12 +69,14 @@ def test_reflections(probe):
         assert_array_equal([a, u, v], expected)
 
 
-def test_subtract_outer(probe):
-    for (column,) in list(vectors(1))[::2]:
-        row = np.arange(4.0 * (1 + len(column) % 5))
-        matrix = np.ones((len(column), len(row)))
-        probe.subtract_outer(matrix, column, row)
-        assert_array_equal(matrix, 1 - np.outer(column, row))
+def test_lag_products(probe):
+    rng = np.random.default_rng(0)
+    for count, more, first, lags in rng.integers([1, 0, 0, 9], [150, 90, 9, 90], (200, 4)):
+        x, sums = rng.integers(-9, 10, count + more).astype(float), np.ones(lags)
+        d = np.r_[x - 2, np.zeros(lags)]
+        probe.add_lag_products(sums, first, x, count, 2)
+        assert_array_equal(sums, [1 + (k >= first) * d[:count] @ d[k : k + count] for k in range(lags)])
+        assert probe.sum_deviations(x, 2) == d.sum()
 
 
 def test_correlate(probe):

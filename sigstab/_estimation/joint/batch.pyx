@@ -5,16 +5,16 @@ from libc.float cimport DBL_MAX
 from libc.stdint cimport int64_t
 
 from sigstab._estimation.bridge cimport allocate_checked, block_of
-from sigstab._estimation.joint.bridge cimport feed_block, new_estimate, open_stream, settings_of, watch
-from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted
+from sigstab._estimation.joint.bridge cimport feed_block, new_estimate, open_stream, settings_of
+from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena, take
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport vec
 from sigstab._kernels.joint.pipeline cimport Estimator, Settings, estimate, reserve_estimator
 from sigstab._kernels.joint.records cimport Records, record_at
 from sigstab._kernels.joint.samples cimport Samples, channel_of, sample
 from sigstab._kernels.joint.stream cimport Stream, seek
-from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.screening.doubts cimport doubts_of_samples
 from sigstab._kernels.screening.survey cimport Survey, survey_whole
 from sigstab._kernels.stream.ring cimport Block
@@ -78,7 +78,7 @@ def fit_whole(list signals, options, tuple shape):
     reserve_whole(&estimator, &arena, &settings)
     _memory = allocate_checked(&arena, False)
     cdef double* channel = reserve_whole(&estimator, &arena, &settings)
-    watch(&watcher, &estimator, NULL)
+    watch(&watcher, &estimator.watch, NULL)
     result = new_estimate(&records, options, shape)
     for row in range(len(signals)):
         samples, record = samples_of(signals[row]), record_at(&records, row)
@@ -131,7 +131,7 @@ cdef class Track:
         cdef Block block
         cdef Watcher watcher
         _memory = open_stream(&stream, self.settings, self.hop, False)
-        watch(&watcher, &stream.estimator, &self.cancelled)
+        watch(&watcher, &stream.estimator.watch, &self.cancelled)
         for start, stop in parts:
             if row != start:
                 row = start

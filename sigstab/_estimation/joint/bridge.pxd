@@ -4,12 +4,10 @@
 cimport numpy as cnp
 
 from sigstab._estimation.bridge cimport allocate_checked
-from sigstab._estimation.watcher cimport Watcher, should_stop
 from sigstab._kernels.core.arena cimport Arena, empty_arena
-from sigstab._kernels.joint.pipeline cimport Estimator, Settings
+from sigstab._kernels.joint.pipeline cimport Settings
 from sigstab._kernels.joint.records cimport FIELD_COUNT, Records, copy_record, size_records
 from sigstab._kernels.joint.stream cimport Stream, feed, reserve_stream
-from sigstab._kernels.joint.watch cimport Watch
 from sigstab._kernels.stream.ring cimport Block
 
 
@@ -35,11 +33,6 @@ cdef inline object new_estimate(Records* records, object options, tuple shape):
     for field in range(FIELD_COUNT):
         records.fields[field] = <double*>cnp.PyArray_DATA(arrays[field])
     return estimate
-
-
-cdef inline void watch(Watcher* watcher, Estimator* estimator, const bint* cancelled) noexcept:
-    watcher[0] = Watcher(cancelled, 0, 0, 1, False)
-    estimator.watch = Watch(should_stop, watcher)
 
 
 cdef inline Py_ssize_t feed_block(

@@ -7,10 +7,10 @@ from libc.stdint cimport int64_t
 
 from sigstab._arrays cimport doubles, new_matrix, new_vector
 from sigstab._estimation.bridge cimport block_of, reject_missing
-from sigstab._estimation.joint.bridge cimport feed_block, new_estimate, open_stream, settings_of, watch
+from sigstab._estimation.joint.bridge cimport feed_block, new_estimate, open_stream, settings_of
 from sigstab._estimation.pushed cimport read_row
 from sigstab._estimation.turns cimport FREE, TakesTurns
-from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted
+from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.sequences cimport any_missing
 from sigstab._kernels.core.vector cimport copy
 from sigstab._kernels.joint.records cimport FIELD_COUNT, Records, copy_record
@@ -100,7 +100,7 @@ cdef class StreamCore(TakesTurns):
             self.check_block(block)
             rest = block_of(block)
             result = new_estimate(&records, self.options, (estimates_due(&self.stream.ring, rest.rows),))
-            watch(&watcher, &self.stream.estimator, NULL)
+            watch(&watcher, &self.stream.estimator.watch, NULL)
             while rest.rows > 0:
                 row = feed_block(&self.stream, &rest, &records, row)
                 if rest.rows > 0:

@@ -67,7 +67,7 @@ cdef inline Py_ssize_t highest_order(const Regression* regression, const Window*
 cdef bint solve_by_moments(Regression* regression, double* ar, const Window* window) noexcept nogil:
     """Returns whether the answer stands."""
     cdef Py_ssize_t i, p = regression.order, rank = highest_order(regression, window)
-    cdef double least = RESOLVED * window.products[0]
+    cdef double least = RESOLVED * window.run_products[0]
     for i in range(p):
         copy(regression.factor + i * p, regression.moments + (i + 1) * (p + 1) + 1, i + 1)
     if ldl_factor(regression.factor, p, RESOLVED) < rank:
@@ -139,8 +139,8 @@ cdef void gather_moments(Regression* regression, Window* window) noexcept nogil:
         if n > p:
             y = window.samples + start
             clear(regression.products, p + 1)
-            add_lag_products(&window.summer, regression.products, p + 1, y, n, n, 0)
-            total = sum_deviations(&window.summer, y, n, 0)
+            add_lag_products(&window.summer, regression.products, 0, p + 1, y, n, n, 0)
+            total = sum_deviations(y, n, 0)
             add_run(regression, window, start, n, regression.products, total)
             if abandoned(window):
                 return

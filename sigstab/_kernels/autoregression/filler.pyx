@@ -158,7 +158,7 @@ cdef bint fill_run(
     Filler* filler, const Window* window, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t reach
 ) noexcept nogil:
     cdef const double* taper = NULL if window.taper == NULL else window.taper + start
-    cdef Stretch stretch = Stretch(filler.y + start, filler.span.x + start, stop - start, taper, NULL)
+    cdef Stretch stretch = Stretch(filler.y + start, filler.span.x + start, stop - start, taper)
     cdef Py_ssize_t m, t = 0, done = 0, order = min(reach, stretch.length - 1)
     cdef double variance = filler.variance
     for m in range(order, filler.order):

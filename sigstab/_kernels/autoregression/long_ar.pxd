@@ -1,6 +1,6 @@
-from sigstab._kernels.autoregression.burg cimport Burg
-from sigstab._kernels.autoregression.process cimport Process
+from sigstab._kernels.autoregression.burg cimport Burg, BurgWork
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.toeplitz.process cimport Process
 from sigstab._kernels.window.window cimport Window
 
 
@@ -10,5 +10,15 @@ cdef struct LongAR:
     Burg burg
 
 
-cdef void reserve_long_ar(LongAR* model, Arena* arena, Py_ssize_t max_order, Py_ssize_t length) noexcept nogil
-cdef void fit_long_ar(LongAR* model, Window* window, Py_ssize_t order, Py_ssize_t least_order) noexcept nogil
+cdef void reserve_long_ar(LongAR* model, Arena* arena, BurgWork* work, Window* window) noexcept nogil
+# After Burg's method has given its model, with covariances
+cdef void take_long_ar(LongAR* model, Py_ssize_t least_order) noexcept nogil
+# V of any stable C and any A, in O(K^2), with twice the digits of the merit's. work: K + nc + na + 2
+cdef double prediction_variance(
+    const Process* process, const double* ar, Py_ssize_t na, const double* ma, Py_ssize_t nc, double* work
+) noexcept nogil
+
+
+cdef inline Burg* burg_with_covariances(LongAR* model) noexcept nogil:
+    model.burg.r = model.process.r
+    return &model.burg

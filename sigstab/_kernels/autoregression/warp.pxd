@@ -1,18 +1,23 @@
-from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.core.double_double cimport Wide
+from sigstab._kernels.toeplitz.process cimport Process
+
+
+cdef enum:
+    POINTS = 32  # at which the spectrum is looked at
 
 
 cdef struct Warp:
-    Process process  # on the warped axis; a model has the same V on it as on the plain one
-    Process shape
-    double factor  # lambda
     Py_ssize_t tilt  # na - nc
-
+    Py_ssize_t most_stages
     Py_ssize_t most_lags
+    double* r  # the latest warp's covariances
+    double* shape  # and those with the plain spectrum's own heights
     double* lags
     double* diagonals
     Wide* polynomial
+    double[POINTS] twice_cosines
+    double[POINTS] sines
 
 
 # Where a process has its features, as tan(w / 2)
@@ -24,14 +29,20 @@ cdef struct Features:
 cdef void reserve_warp(
     Warp* warp, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_order, Py_ssize_t most_lags
 ) noexcept nogil
-cdef Features find_features(const Process* process) noexcept nogil
-# Moves this centre as near to the middle of the axis as the workspace and the tilt allow.
-cdef void warp_process(Warp* warp, const Process* process, double centre, Py_ssize_t order) noexcept nogil
+cdef void reserve_warped(
+    Process* warped, Arena* arena, Py_ssize_t na, Py_ssize_t nc, Py_ssize_t max_order
+) noexcept nogil
+cdef Features find_features(const Warp* warp, const Process* process) noexcept nogil
+# Moves this centre as near to the middle of the axis as the workspace and the tilt allow. A model has the
+# same V on the warped axis as on the plain one. The result has its tail, and only the covariances before it.
+cdef void warp_process(
+    Warp* warp, Process* warped, const Process* process, double centre, Py_ssize_t order
+) noexcept nogil
+# Covariances to lag order - 1, once after each warp. They are ARMA(max(na, nc), nc) if that fits the process.
+cdef const double* shape_of(Warp* warp, const Process* warped) noexcept nogil
 # From a polynomial in q to the monic one in 1 / z with the same zeros, and back
-cdef void unwarp(Warp* warp, double* p, Py_ssize_t n) noexcept nogil
-cdef void rewarp(Warp* warp, double* p, Py_ssize_t n) noexcept nogil
-# The same process with the plain spectrum's own heights, so that it is ARMA(max(na, nc), nc) if that fits
-cdef const Process* shape_of(Warp* warp) noexcept nogil
+cdef void unwarp(Warp* warp, const Process* warped, double* p, Py_ssize_t n) noexcept nogil
+cdef void rewarp(Warp* warp, const Process* warped, double* p, Py_ssize_t n) noexcept nogil
 
 
 cdef inline double crowding_of(double centre) noexcept nogil:

@@ -12,18 +12,22 @@ cdef extern from *:
     #include <sanitizer/asan_interface.h>
     #define SIGSTAB_FENCE 32
     #define sigstab_fence(at, bytes) __asan_poison_memory_region(at, bytes)
+    #define sigstab_unfence(at, bytes) __asan_unpoison_memory_region(at, bytes)
     #else
     #define SIGSTAB_FENCE 0
     #define sigstab_fence(at, bytes) ((void)0)
+    #define sigstab_unfence(at, bytes) ((void)0)
     #endif
     """
     # In a checked build, touching the bytes between two buffers stops the program.
     enum: FENCE "SIGSTAB_FENCE"
     void fence "sigstab_fence"(void* at, size_t size) noexcept nogil
+    # For memory that is to be cut up anew
+    void unfence "sigstab_unfence"(void* at, size_t size) noexcept nogil
 
 
 cdef enum:
-    ALIGNMENT = 32
+    ALIGNMENT = 64
 
 
 cdef struct Arena:
@@ -36,6 +40,11 @@ cdef inline Arena empty_arena() noexcept nogil:
     arena.base = NULL
     arena.size = 0
     return arena
+
+
+cdef inline Arena arena_in(char* memory) noexcept nogil:
+    """In a buffer of another arena, which kernels take turns to cut up."""
+    return Arena(memory, 0)
 
 
 cdef inline void* take_bytes(Arena* arena, long long size) noexcept nogil:

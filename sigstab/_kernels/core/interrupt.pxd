@@ -47,3 +47,13 @@ cdef inline bint interrupted(Interruption* interruption, long long operations) n
 
 cdef inline int pass_on(const Interruption* interruption) except -1 nogil:
     return -1 if interruption.raised else 0
+
+
+# For a fit, which asks its caller between long steps. Once that says yes, the fit is cut short and void.
+cdef struct Watch:
+    bint (*should_stop)(void* watcher) noexcept nogil  # or NULL
+    void* watcher
+
+
+cdef inline bint is_cut_short(const Watch* watch) noexcept nogil:
+    return watch.should_stop != NULL and watch.should_stop(watch.watcher)

@@ -63,8 +63,14 @@ static inline int cpu_has_avx2(void) {
     return read_cpuid(0).eax >= 7 && (read_cpuid(1).ecx & fma_xgetbv_avx) == fma_xgetbv_avx
         && (registers_saved_by_system() & xmm_ymm) == xmm_ymm && (read_cpuid(7).ebx & avx2);
 }
+
+static inline int cpu_has_avx512(void) {
+    const unsigned masks_zmm = 7 << 5, foundation = 1 << 16;
+    return cpu_has_avx2() && (registers_saved_by_system() & masks_zmm) == masks_zmm && (read_cpuid(7).ebx & foundation);
+}
 #else
 static inline int cpu_has_avx2(void) { return 0; }
+static inline int cpu_has_avx512(void) { return 0; }
 #endif
 
 #endif

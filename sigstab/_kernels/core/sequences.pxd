@@ -4,29 +4,30 @@ from libc.float cimport DBL_MAX
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport uint32_t
 
+from sigstab._kernels.core.lane cimport lane, madd, splat
 from sigstab._kernels.core.vector cimport clear
 
 
 cdef inline void convolve(
-    double* out, const double* a, Py_ssize_t n, const double* b, Py_ssize_t m
+    lane* out, const lane* a, Py_ssize_t n, const lane* b, Py_ssize_t m
 ) noexcept nogil:
     """The product of polynomials of degrees n and m."""
     cdef Py_ssize_t k, i
-    cdef double total
+    cdef lane total
     for k in range(n + m + 1):
-        total = 0
+        total = splat(0)
         for i in range(max(k - m, 0), min(k, n) + 1):
-            total += a[i] * b[k - i]
+            total = madd(a[i], b[k - i], total)
         out[k] = total
 
 
-cdef inline void reverse(double* out, const double* a, Py_ssize_t count) noexcept nogil:
+cdef inline void reverse(lane* out, const lane* a, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = a[count - 1 - i]
 
 
-cdef inline void extend_evenly(double* r, Py_ssize_t lags) noexcept nogil:
+cdef inline void extend_evenly(lane* r, Py_ssize_t lags) noexcept nogil:
     """r_-k = r_k for k = 1 .. lags; r points into the middle of its buffer."""
     cdef Py_ssize_t k
     for k in range(1, lags + 1):
@@ -48,7 +49,7 @@ cdef inline void scale_zeros(double* out, const double* a, Py_ssize_t n, double 
         power *= factor
 
 
-cdef inline void divide(double* out, const double* a, Py_ssize_t n, double divisor) noexcept nogil:
+cdef inline void divide(lane* out, const lane* a, Py_ssize_t n, lane divisor) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n + 1):
         out[i] = a[i] / divisor
@@ -83,29 +84,29 @@ cdef inline bint all_finite(const double* a, Py_ssize_t n) noexcept nogil:
     return isfinite(largest(a, n))
 
 
-cdef inline void self_correlate(double* r, const double* a, Py_ssize_t n, Py_ssize_t maxlag) noexcept nogil:
+cdef inline void self_correlate(lane* r, const lane* a, Py_ssize_t n, Py_ssize_t maxlag) noexcept nogil:
     """r_j = sum of a_i a_(i+j), for j = 0 .. maxlag."""
-    cdef double total
+    cdef lane total
     cdef Py_ssize_t i, j
     for j in range(maxlag + 1):
-        total = 0
+        total = splat(0)
         for i in range(n + 1 - j):
-            total += a[i] * a[i + j]
+            total = madd(a[i], a[i + j], total)
         r[j] = total
 
 
-cdef inline double value_at(const double* a, Py_ssize_t n, double delay) noexcept nogil:
+cdef inline lane value_at(const lane* a, Py_ssize_t n, lane delay) noexcept nogil:
     """The sum of a_i delay^i."""
-    cdef double total = 0
+    cdef lane total = splat(0)
     cdef Py_ssize_t i
     for i in range(n, -1, -1):
-        total = total * delay + a[i]
+        total = madd(total, delay, a[i])
     return total
 
 
-cdef inline void emphasise(double* r, double tap, Py_ssize_t lag) noexcept nogil:
+cdef inline void emphasise(lane* r, lane tap, Py_ssize_t lag) noexcept nogil:
     """From the covariances of y, to lag + 1, to those of y_t + tap y_(t-1), to this lag."""
-    cdef double before = r[1]
+    cdef lane before = r[1]
     cdef Py_ssize_t k
     for k in range(lag + 1):
         r[k], before = (1 + tap * tap) * r[k] + tap * (before + r[k + 1]), r[k]

@@ -12,10 +12,8 @@
 #define CHOOSE_PRIMITIVES(table, use_avx2) \
     do { \
         (table).dot = PRIMITIVE(dot, use_avx2); \
-        (table).raise_burg = PRIMITIVE(raise_burg, use_avx2); \
         (table).reverse_dot = PRIMITIVE(reverse_dot, use_avx2); \
         (table).add_two_scaled = PRIMITIVE(add_two_scaled, use_avx2); \
-        (table).subtract_outer = PRIMITIVE(subtract_outer, use_avx2); \
         (table).all_pole = PRIMITIVE(all_pole, use_avx2); \
         (table).all_pole_pair = PRIMITIVE(all_pole_pair, use_avx2); \
         (table).all_pole_from = PRIMITIVE(all_pole_from, use_avx2); \
@@ -28,6 +26,10 @@
         (table).mirror_step = PRIMITIVE(mirror_step, use_avx2); \
         (table).subtract_level = PRIMITIVE(subtract_level, use_avx2); \
         (table).power_sums = PRIMITIVE(power_sums, use_avx2); \
+        (table).sum_deviations = PRIMITIVE(sum_deviations, use_avx2); \
+        (table).add_lag_products = PRIMITIVE(add_lag_products, use_avx2); \
+        (table).add_nodes = PRIMITIVE(add_nodes, use_avx2); \
+        (table).join_nodes = PRIMITIVE(join_nodes, use_avx2); \
         (table).correlate = PRIMITIVE(correlate, use_avx2); \
     } while (0)
 

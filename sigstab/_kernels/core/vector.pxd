@@ -5,30 +5,6 @@ from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 
-cdef extern from *:
-    """
-    typedef struct BurgSums {
-        double *a, *b, *g, *next_g, *s, *r, *reflection, error, energy, **heads;
-        Py_ssize_t runs, *lengths, apart;
-    } BurgSums;
-    """
-    # As burg.pyx names them, with b = [0, reversed(a)]. Zeros lie before and after a, b and g.
-    ctypedef struct BurgSums:
-        double* a
-        double* b
-        double* g
-        double* next_g
-        double* s
-        double* r  # r_k is at -k
-        double* reflection
-        double error
-        double energy
-        Py_ssize_t runs
-        Py_ssize_t* lengths
-        double** heads  # where each run's y_0 is, after the later samples
-        Py_ssize_t apart  # from there to its last sample
-
-
 cdef struct Primitives:
     # sum of x[i] y[i]
     double (*dot)(const double* x, const double* y, ptrdiff_t n) noexcept nogil
@@ -44,10 +20,6 @@ cdef struct Primitives:
     void (*add_two_scaled)(
         double* y, double f, const double* u, double g, const double* v, ptrdiff_t n
     ) noexcept nogil
-    # matrix[i, j] -= column[i] row[j]; the matrix is contiguous, rows is even and width is padded
-    void (*subtract_outer)(
-        double* matrix, const double* column, const double* row, ptrdiff_t rows, ptrdiff_t width
-    ) noexcept nogil
     # y[t] -= sum over i = 1 .. degree of c[i] y[t - i], for t = 0 .. n - 1; degree >= 1, y is 0 before t = 0
     void (*all_pole)(double* y, const double* c, ptrdiff_t degree, ptrdiff_t n) noexcept nogil
     # The same on two signals, each of which runs while the other waits
@@ -60,8 +32,6 @@ cdef struct Primitives:
     void (*resonate)(
         double* last, double* before, const double* two_cos, ptrdiff_t count, const double* x, ptrdiff_t n
     ) noexcept nogil
-    # Burg's method from order m to this one. False if rounding has swamped it.
-    int (*raise_burg)(BurgSums* sums, ptrdiff_t m, ptrdiff_t order) noexcept nogil
     # (u, v) <- (u + k v, v + k u)
     void (*lattice_step)(double* u, double* v, double k, ptrdiff_t n) noexcept nogil
     # a += k reversed(a)
@@ -80,6 +50,25 @@ cdef struct Primitives:
     # out[k] = sum over t < n of x[t] y[t + k], for k < lags
     void (*correlate)(
         double* out, const double* x, const double* y, ptrdiff_t n, ptrdiff_t lags
+    ) noexcept nogil
+    # sum of x[t] - level
+    double (*sum_deviations)(const double* x, double level, ptrdiff_t n) noexcept nogil
+    # With d = x - level, sums[k] += sum of d_t d_(t+k) over t < count and t + k < available, for
+    # first <= k < lags. work: count + 2 lags + 4
+    void (*add_lag_products)(
+        double* sums, ptrdiff_t first, ptrdiff_t lags, const double* x, ptrdiff_t count, ptrdiff_t available,
+        double level, double* work,
+    ) noexcept nogil
+    # sums[k] += constant + the sum of nodes[i][k] + deltas[i] nodes[i][apart + k], for first <= k < lags
+    void (*add_nodes)(
+        double* sums, ptrdiff_t first, ptrdiff_t lags, const double** nodes, const double* deltas,
+        ptrdiff_t count, ptrdiff_t apart, double constant,
+    ) noexcept nogil
+    # The products and pair sums of two nodes of so many samples each, whose levels are u and v above the
+    # parent's; lags is padded.
+    void (*join_nodes)(
+        double* parent, const double* left, double u, const double* right, double v, ptrdiff_t lags,
+        double samples,
     ) noexcept nogil
 
 

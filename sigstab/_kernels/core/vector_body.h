@@ -89,19 +89,6 @@ static TARGET void NAME(add_two_scaled)(
     for (; i < n; i++) y[i] = y[i] + f * u[i] + g * v[i];
 }
 
-static TARGET void NAME(subtract_outer)(
-    double *matrix, const double *column, const double *row, ptrdiff_t rows, ptrdiff_t width
-) {
-    for (ptrdiff_t i = 0; i < rows; i += 2, matrix += 2 * width) {
-        pack upper = splat(-column[i]), lower = splat(-column[i + 1]);
-        for (ptrdiff_t j = 0; j < width; j += WIDTH) {
-            pack shared = load(row + j);
-            store(matrix + j, madd(upper, shared, load(matrix + j)));
-            store(matrix + width + j, madd(lower, shared, load(matrix + width + j)));
-        }
-    }
-}
-
 /* The filter's state stays in registers, so that a sample waits for one multiply-add only. */
 static ALWAYS_INLINE TARGET void NAME(all_pole_step)(double *y, double *past, const double *feedback, const int degree) {
     double sum = *y;
@@ -330,7 +317,7 @@ static TARGET void NAME(correlate)(double *out, const double *x, const double *y
     for (; k < lags; k++) out[k] = NAME(dot)(x, y + k, n);
 }
 
-#include "burg_body.h"
+#include "sums_body.h"
 
 #undef pack
 #undef splat

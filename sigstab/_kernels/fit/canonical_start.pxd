@@ -1,4 +1,3 @@
-from sigstab._kernels.autoregression.process cimport Process
 from sigstab._kernels.core.arena cimport Arena
 
 
@@ -6,7 +5,8 @@ cdef struct CanonicalStart:
     Py_ssize_t nc
     Py_ssize_t width  # the most lags that the past may span, padded
     double* whitener  # B
-    double* halfway  # H B'
+    double* transposed  # B'
+    double* lattice  # the rows of B H in turn
     double* correlations  # S
     double* variates  # U, and then P, a column at a time
     double* weights
@@ -18,7 +18,7 @@ cdef struct CanonicalStart:
 cdef void reserve_canonical_start(
     CanonicalStart* start, Arena* arena, Py_ssize_t nc, Py_ssize_t max_order
 ) noexcept nogil
-# A C to start from, if the process is ARMA(nc + excess, nc). False if the process has too few lags.
+# A C to start from, if r_0 .. r_lag are those of ARMA(nc + excess, nc). False if they are too few.
 cdef bint start_from_variates(
-    CanonicalStart* start, double* ma, const Process* process, Py_ssize_t excess
+    CanonicalStart* start, double* ma, const double* r, Py_ssize_t lag, Py_ssize_t excess
 ) noexcept nogil

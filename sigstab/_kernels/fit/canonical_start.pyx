@@ -14,8 +14,9 @@ from libc.stdint cimport uint32_t
 
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.dense cimport least_squares
-from sigstab._kernels.core.sequences cimport next_scatter, reverse, set_to_one
+from sigstab._kernels.core.sequences cimport next_scatter, set_to_one
 from sigstab._kernels.core.vector cimport clear, copy, padded, short_dot, vec
+from sigstab._kernels.toeplitz.levinson cimport levinson
 
 
 cdef enum:
@@ -28,7 +29,8 @@ cdef void reserve_canonical_start(
     start.nc = nc
     start.width = padded(max_order // 2)
     start.whitener = take(arena, start.width * start.width)
-    start.halfway = take(arena, start.width * start.width)
+    start.transposed = take(arena, start.width * start.width)
+    start.lattice = take(arena, 5 * start.width)
     start.correlations = take(arena, start.width * start.width)
     start.variates = take(arena, nc * start.width)
     start.weights = take(arena, start.width + 1)
@@ -38,13 +40,13 @@ cdef void reserve_canonical_start(
 
 
 cdef bint start_from_variates(
-    CanonicalStart* start, double* ma, const Process* process, Py_ssize_t excess
+    CanonicalStart* start, double* ma, const double* r, Py_ssize_t lag, Py_ssize_t excess
 ) noexcept nogil:
-    cdef Py_ssize_t i, nc = start.nc, width = start.width, span = min(process.order // 2, width)
+    cdef Py_ssize_t i, nc = start.nc, width = start.width, span = min(lag // 2, width)
     cdef double* u
     if span - excess < nc + 2:
         return False
-    find_correlations(start, process, span)
+    find_correlations(start, r, span)
     scatter_variates(start, span)
     for _ in range(ROUNDS):
         for i in range(nc):
@@ -64,26 +66,35 @@ cdef bint start_from_variates(
     return True
 
 
-cdef void find_correlations(CanonicalStart* start, const Process* process, Py_ssize_t span) noexcept nogil:
+cdef void find_correlations(CanonicalStart* start, const double* r, Py_ssize_t span) noexcept nogil:
+    """Row m of B H is r_1, r_2, ... through the backward predictor, so the lattice gives each in turn."""
     cdef Py_ssize_t m, j, width = start.width
     cdef double* a = start.weights
+    cdef double* reflection = start.lattice
+    cdef double* forward = reflection + width
+    cdef double* backward = forward + 2 * width
     cdef double* row
-    cdef double k
+    cdef double error
+    levinson(a, reflection, &error, r, span - 1)
     clear(start.whitener, span * width)
-    clear(start.halfway, span * width)
+    clear(start.transposed, span * width)
+    clear(start.correlations, span * width)
     set_to_one(a, span)
-    a[0] = 1 / sqrt(process.r[0])
+    copy(forward, r + 1, 2 * span - 1)
+    copy(backward, r + 1, 2 * span - 1)
+    cdef double scale = 1 / sqrt(r[0])
     for m in range(span):
-        row, k = start.whitener + m * width, process.reflection[m]
-        reverse(row, a, m + 1)
-        vec.correlate(start.correlations, row, process.r + 1, m + 1, span)
-        for j in range(span):
-            start.halfway[j * width + m] = start.correlations[j]
-        vec.mirror_step(a, k, m + 2)
-        vec.scale(a, 1 / sqrt((1 - k) * (1 + k)), m + 2)
-    for m in range(span):
-        row = start.whitener + m * width
-        vec.combine_rows(start.correlations + m * width, row, start.halfway, m + 1, width, width)
+        for j in range(m + 1):
+            start.whitener[m * width + j] = start.transposed[j * width + m] = scale * a[m - j]
+        row = start.correlations + m * width
+        vec.combine_rows(row, backward, start.transposed, m + 1, width, padded(m + 1))
+        for j in range(m + 1):
+            start.correlations[j * width + m] = row[j] = scale * row[j]
+        if m + 1 < span:
+            backward += 1
+            vec.lattice_step(forward, backward, reflection[m], 2 * span - 2 - m)
+            vec.mirror_step(a, reflection[m], m + 2)
+            scale /= sqrt((1 - reflection[m]) * (1 + reflection[m]))
 
 
 cdef void scatter_variates(CanonicalStart* start, Py_ssize_t span) noexcept nogil:

@@ -94,7 +94,7 @@ cdef void start_axes(Climber* climber) noexcept nogil:
     """No longer than the least standard error, which falls as the signal outgrows its prediction error."""
     cdef const Likelihood* likelihood = &climber.likelihood
     cdef Py_ssize_t i, n = likelihood.size
-    cdef double length = sqrt(climber.sigma2 / likelihood.window.products[0])
+    cdef double length = sqrt(climber.sigma2 / likelihood.window.run_products[0])
     clear(climber.axes, n * n)
     for i in range(n):
         climber.axes[i * n + i] = (

@@ -7,5 +7,5 @@ cdef void take_burg_model(Estimator* estimator) noexcept nogil
 cdef void fit_by_least_squares(Estimator* estimator) noexcept nogil
 cdef void fit_by_three_steps(Estimator* estimator) noexcept nogil
 cdef double scaled_covariances(Estimator* estimator, bint unbiased) noexcept nogil
-cdef bint needs_mending(Estimator* estimator, const double* reflection) noexcept nogil
+cdef bint needs_mending(Estimator* estimator, bint is_stable) noexcept nogil
 cdef void mend_ar(Estimator* estimator, const double* covariances) noexcept nogil

@@ -1,6 +1,8 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.fit.batch cimport Fit
 from sigstab._kernels.fit.climber cimport Climber
-from sigstab._kernels.fit.refine cimport Refiner
+from sigstab._kernels.fit.search cimport Search
+from sigstab._kernels.lanes.jobs cimport Candidate
 from sigstab._kernels.window.window cimport Window
 
 
@@ -17,6 +19,7 @@ cdef struct Maximizer:
     bint is_exact  # the first start leaves next to no error
     bint dithered
 
+    Candidate[<int>SCOUTS] scouts
     Py_ssize_t start_count
     double* starts  # one point a row
     double[MOST_STARTS] misfits
@@ -34,7 +37,7 @@ cdef void begin_search(
     Maximizer* m, Window* window, const double* ar, const double* ma, double mean
 ) noexcept nogil
 # After refine: adds its other start, and wherever its descent leads from zeros all round the circle.
-cdef void survey(Maximizer* m, Refiner* refiner) noexcept nogil
+cdef void scout(Maximizer* m, Search* search, Fit* fit) noexcept nogil
 # False, with nothing written, if the first start stands or none had a likelihood. The search is then over.
 cdef bint maximize(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil
 cdef void keep_first_if_better(Maximizer* m, double* ar, double* ma, double* mean) noexcept nogil

@@ -11,15 +11,17 @@ from libc.math cimport INFINITY, M_PI, cos, fabs, sqrt
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp
 
-from sigstab._kernels.autoregression.long_ar cimport fit_long_ar
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport next_scatter, scale_zeros, set_to_one
 from sigstab._kernels.core.vector cimport copy, vec
+from sigstab._kernels.fit.batch cimport alone
 from sigstab._kernels.fit.climb cimport climb, reserve_climber
 from sigstab._kernels.fit.climber cimport SHORT_RECORD, Climber, settle_at
-from sigstab._kernels.fit.descent cimport descend
 from sigstab._kernels.fit.likelihood cimport Likelihood, misfit
-from sigstab._kernels.fit.refine cimport NOISELESS, ROUGH_GAIN, START_RADIUS
+from sigstab._kernels.fit.search cimport (
+    NOISELESS, ROUGH_GAIN, START_RADIUS, add_job, fit_long_ars, reserve_candidate, run_jobs,
+)
+from sigstab._kernels.lanes.jobs cimport DESCENT
 from sigstab._kernels.model.ladder cimport Ladder, to_ladder
 from sigstab._kernels.window.window cimport need_samples, whole_terms, window_power
 
@@ -40,6 +42,9 @@ cdef enum:
 cdef void reserve_maximizer(
     Maximizer* m, Arena* arena, Py_ssize_t na, Py_ssize_t nc, bint demean, Py_ssize_t length
 ) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(SCOUTS):
+        reserve_candidate(m.scouts + i, arena, na, nc)
     reserve_climber(&m.climber, arena, na, nc, demean, length)
     m.starts = take(arena, MOST_STARTS * m.climber.likelihood.size)
     m.peak = take(arena, m.climber.likelihood.size)
@@ -115,29 +120,33 @@ cdef void add_start(Maximizer* m, const double* ar, const double* ma, double mea
     m.start_count += 1
 
 
-cdef bint place_roots(double* p, Py_ssize_t degree, Py_ssize_t scout) noexcept nogil:
+cdef bint place_roots(double* p, Py_ssize_t degree, Py_ssize_t number) noexcept nogil:
     """One real root or none, for the first three scouts, and then a pair. False if the degree is too low."""
     set_to_one(p, degree)
-    if scout < 3:
-        p[1] = (scout - 1) * START_RADIUS
+    if number < 3:
+        p[1] = (number - 1) * START_RADIUS
     elif degree > 1:
-        p[1], p[2] = -2 * START_RADIUS * cos(M_PI * (scout - 2.5) / ANGLES), START_RADIUS * START_RADIUS
-    return scout < 3 or degree > 1
+        p[1], p[2] = -2 * START_RADIUS * cos(M_PI * (number - 2.5) / ANGLES), START_RADIUS * START_RADIUS
+    return number < 3 or degree > 1
 
 
-cdef void survey(Maximizer* m, Refiner* refiner) noexcept nogil:
+cdef void scout(Maximizer* m, Search* search, Fit* fit) noexcept nogil:
     cdef Py_ssize_t i
-    if refiner.settled and m.window.nobs > SHORT_RECORD:
+    if fit.is_settled and m.window.nobs > SHORT_RECORD:
         return
-    if refiner.rival.variance < INFINITY:
-        add_start(m, refiner.rival.ar, refiner.rival.ma, 0)
-    if refiner.target.process.order < refiner.full_order and not refiner.target.burg.exhausted:
-        fit_long_ar(refiner.target, m.window, refiner.full_order, refiner.na + refiner.nc)
+    if fit.rivals[0].variance < INFINITY:
+        add_start(m, fit.rivals[0].ar, fit.rivals[0].ma, 0)
+    if fit.wanted_order < search.full_order and not fit.long_ar.burg.exhausted:
+        fit.wanted_order = search.full_order
+        fit_long_ars(search, alone(fit))
     for i in range(SCOUTS):
-        if place_roots(refiner.rival.ma, refiner.nc, i):
-            descend(&refiner.descent, &refiner.rival, ROUGH_GAIN, NULL)
-            if refiner.rival.variance < INFINITY:
-                add_start(m, refiner.rival.ar, refiner.rival.ma, 0)
+        m.scouts[i].variance = INFINITY
+        if place_roots(m.scouts[i].ma, search.nc, i):
+            add_job(search, fit, &fit.long_ar.process, m.scouts + i, NULL)
+    run_jobs(search, DESCENT, ROUGH_GAIN)
+    for i in range(SCOUTS):
+        if m.scouts[i].variance < INFINITY:
+            add_start(m, m.scouts[i].ar, m.scouts[i].ma, 0)
 
 
 cdef Py_ssize_t best_start(const Maximizer* m) noexcept nogil:

@@ -1,5 +1,7 @@
 # What to fit to each window, and the limits on it.
 
+from sigstab._kernels.lanes.jobs cimport MOST_ZEROS
+
 
 # In the order of options.METHODS
 cdef enum Method:
@@ -16,7 +18,7 @@ cdef enum:
     NZ_FIRST_POSITIVE = -2
 
     MAX_NA = 512
-    MAX_NC = 64
+    MAX_NC = MOST_ZEROS
     MAX_ML_SIZE = 128  # na + nc
     MAX_NZ = 4096
     MAX_PASSES = 100

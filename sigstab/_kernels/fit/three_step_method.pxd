@@ -1,9 +1,10 @@
 from sigstab._kernels.core.arena cimport Arena
-from sigstab._kernels.fit.three_step_equations cimport ThreeStep
+from sigstab._kernels.lanes.three_step_equations cimport ThreeStep
 from sigstab._kernels.model.ladder cimport Ladder
 from sigstab._kernels.polynomial.spectrum_sign cimport Positivity
 from sigstab._kernels.polynomial.stabilize cimport Stabilizer
 from sigstab._kernels.polynomial.wilson cimport Factorizer
+from sigstab._kernels.toeplitz.general cimport ToeplitzSolver
 from sigstab._kernels.window.window cimport Window
 
 
@@ -16,6 +17,7 @@ cdef enum LagRule:
 
 cdef struct ThreeStepFit:
     ThreeStep step
+    ToeplitzSolver solver
     Stabilizer stabilizer
     Positivity positivity
     Factorizer factorizer
@@ -31,5 +33,6 @@ cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil
 cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, bint ar_was_mended) noexcept nogil
-# A stable C to start from: one pass, without the corrections that need roots.
-cdef void rough_ma(ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil
+cdef void load_covariances(ThreeStepFit* fit, const double* r, Py_ssize_t nz) noexcept nogil
+# Step 3's A. If its equations are singular, A stays and False is returned.
+cdef bint fit_ar_to_theta(ThreeStepFit* fit) noexcept nogil

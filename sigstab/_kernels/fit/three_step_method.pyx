@@ -4,24 +4,17 @@ Step 2 needs a stable A and a positive spectrum B, and so does the model that co
 functions leave A in fit.step.ar, uncorrected, and return the nz that they used.
 """
 
-from sigstab._kernels.core.sequences cimport divide, largest, set_to_one
-from sigstab._kernels.core.vector cimport vec
+from sigstab._kernels.core.sequences cimport divide, extend_evenly, reverse, set_to_one
+from sigstab._kernels.core.vector cimport copy, vec
 from sigstab._kernels.fit.status cimport MA_CORRECTED, NOT_CONVERGED, OK
-from sigstab._kernels.fit.three_step_equations cimport (
-    add_lag,
-    find_numerator,
-    fit_ar_to_all_lags,
-    fit_ar_to_theta,
-    load_covariances,
-    reserve_three_step,
-    start_sweep,
+from sigstab._kernels.lanes.three_step_equations cimport (
+    add_lag, find_numerator, fit_ar, reserve_three_step, reset_theta, start_sweep, variance_removed,
 )
 from sigstab._kernels.model.ladder cimport reserve_ladder, to_ladder
-from sigstab._kernels.polynomial.spectrum_sign cimport (
-    POSITIVE, pair_zeros, prove_positive, reserve_positivity,
-)
+from sigstab._kernels.polynomial.spectrum_sign cimport pair_zeros, reserve_positivity
 from sigstab._kernels.polynomial.stabilize cimport REFLECT, reserve_stabilizer, stabilize
 from sigstab._kernels.polynomial.wilson cimport reserve_factorizer, spectral_factor
+from sigstab._kernels.toeplitz.general cimport reserve_toeplitz, solve_toeplitz
 from sigstab._kernels.window.window cimport abandoned
 
 # The lags are spent once several in a row remove less than this share of the variance removed so far.
@@ -32,10 +25,6 @@ cdef Py_ssize_t STEP_ONE_NZ = 8
 cdef double FINE_RESIDUAL = 1e-14
 # A factor that misses its spectrum by more than this is reported.
 cdef double WORST_RESIDUAL = 1e-6
-# For a start
-cdef double ROUGH_RESIDUAL = 1e-3
-cdef double FIRST_RISE = 1e-3
-cdef int MOST_RISES = 10
 
 
 cdef void reserve_three_step_fit(
@@ -43,10 +32,32 @@ cdef void reserve_three_step_fit(
 ) noexcept nogil:
     fit.window = NULL
     reserve_three_step(&fit.step, arena, na, nc, max_nz)
+    reserve_toeplitz(&fit.solver, arena, na)
     reserve_stabilizer(&fit.stabilizer, arena, na, REFLECT)
     reserve_positivity(&fit.positivity, arena, nc)
     reserve_ladder(&fit.ladder, arena, max(na, nc))
     reserve_factorizer(&fit.factorizer, arena, nc)
+
+
+cdef void load_covariances(ThreeStepFit* fit, const double* r, Py_ssize_t nz) noexcept nogil:
+    copy(fit.step.r, r, fit.step.na + fit.step.nc + nz + 1)
+    reset_theta(&fit.step)
+
+
+cdef bint fit_ar_to_theta(ThreeStepFit* fit) noexcept nogil:
+    cdef Py_ssize_t i, na = fit.step.na
+    cdef double* row = fit.step.scratch
+    cdef double* solution = row + na
+    cdef const double* column = fit.step.theta + fit.step.nc
+    if na == 0:
+        return True
+    extend_evenly(fit.step.theta, na)
+    reverse(row, column - na + 1, na)
+    if not solve_toeplitz(&fit.solver, solution, column, row, column + 1, na):
+        return False
+    for i in range(na):
+        fit.step.ar[i + 1] = -solution[i]
+    return True
 
 
 cdef inline bint should_stop(const ThreeStepFit* fit) noexcept nogil:
@@ -61,13 +72,13 @@ cdef inline bint correct_numerator(ThreeStepFit* fit) noexcept nogil:
 
 cdef Py_ssize_t fit_step_one(ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule) noexcept nogil:
     cdef Py_ssize_t fewer
-    load_covariances(&fit.step, r, nz)
+    load_covariances(fit, r, nz)
     if rule == FIRST_POSITIVE:
         for fewer in range(1, nz):
-            fit_ar_to_all_lags(&fit.step, fewer)
+            fit_ar(&fit.step, fit.step.r, fewer)
             if not correct_numerator(fit) or should_stop(fit):
                 return fewer
-    fit_ar_to_all_lags(&fit.step, nz)
+    fit_ar(&fit.step, fit.step.r, nz)
     return nz
 
 
@@ -75,8 +86,8 @@ cdef Py_ssize_t fit_three_steps(
     ThreeStepFit* fit, const double* r, Py_ssize_t nz, LagRule rule, Py_ssize_t passes
 ) noexcept nogil:
     cdef Py_ssize_t done
-    load_covariances(&fit.step, r, nz)
-    fit_ar_to_all_lags(&fit.step, min(nz, STEP_ONE_NZ) if rule == UNTIL_SPENT else nz)
+    load_covariances(fit, r, nz)
+    fit_ar(&fit.step, fit.step.r, min(nz, STEP_ONE_NZ) if rule == UNTIL_SPENT else nz)
     for done in range(passes):
         if done and should_stop(fit):
             break
@@ -84,20 +95,21 @@ cdef Py_ssize_t fit_three_steps(
         correct_numerator(fit)
         start_sweep(&fit.step, nz)
         sweep(fit, nz, rule)
-        fit_ar_to_theta(&fit.step)
+        fit_ar_to_theta(fit)
     return fit.step.nz
 
 
 cdef void sweep(ThreeStepFit* fit, Py_ssize_t nz, LagRule rule) noexcept nogil:
-    cdef double removed = 0
+    cdef double latest, removed = 0
     cdef Py_ssize_t idle = 0
-    while fit.step.nz < nz and add_lag(&fit.step):
+    while fit.step.nz < nz and add_lag(&fit.step, True):
         if rule == FIRST_POSITIVE:
-            if (fit_ar_to_theta(&fit.step) and not correct_numerator(fit)) or should_stop(fit):
+            if (fit_ar_to_theta(fit) and not correct_numerator(fit)) or should_stop(fit):
                 return
         elif rule == UNTIL_SPENT:
-            removed += fit.step.variance_removed
-            idle = idle + 1 if fit.step.variance_removed < SPENT * removed else 0
+            latest = variance_removed(&fit.step)
+            removed += latest
+            idle = idle + 1 if latest < SPENT * removed else 0
             # The weights oscillate, and a seasonal C makes up to nc - 1 in a row vanish.
             if idle > fit.step.nc:
                 return
@@ -121,28 +133,3 @@ cdef int find_ma(ThreeStepFit* fit, double* ma, double* sigma2, bint ar_was_mend
     if (ar_was_mended or status & MA_CORRECTED) and to_ladder(&fit.ladder, fit.step.ar, fit.step.na, ma, nc):
         sigma2[0] = fit.step.r[0] / vec.dot(fit.ladder.taps, fit.ladder.taps, fit.ladder.order + 1)
     return status
-
-
-cdef void rough_ma(
-    ThreeStepFit* fit, double* ma, const double* r, Py_ssize_t nz, LagRule rule
-) noexcept nogil:
-    """W22 is built from B^2, so it is definite even where B dips below zero."""
-    fit_step_one(fit, r, nz, ALL_LAGS)
-    find_numerator(&fit.step)
-    start_sweep(&fit.step, nz)
-    sweep(fit, nz, rule)
-    fit_ar_to_theta(&fit.step)
-    find_numerator(&fit.step)
-    raise_until_positive(fit)
-    spectral_factor(&fit.factorizer, ma, fit.step.numerator, fit.step.nc, ROUGH_RESIDUAL)
-    divide(ma, ma, fit.step.nc, ma[0])
-
-
-cdef void raise_until_positive(ThreeStepFit* fit) noexcept nogil:
-    cdef double* b = fit.step.numerator
-    cdef double rise = FIRST_RISE * largest(b, fit.step.nc)
-    for _ in range(MOST_RISES):
-        if prove_positive(&fit.positivity, b, fit.step.nc) == POSITIVE:
-            return
-        b[0] += rise
-        rise *= 4

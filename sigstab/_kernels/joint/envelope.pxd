@@ -4,8 +4,8 @@
 from libc.math cimport sqrt
 
 from sigstab._kernels.core.arena cimport Arena, take, take_indices
+from sigstab._kernels.core.interrupt cimport Watch, is_cut_short
 from sigstab._kernels.core.vector cimport clear, vec
-from sigstab._kernels.joint.watch cimport Watch, is_cut_short
 
 
 cdef struct Envelope:

@@ -1,10 +1,10 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.joint.envelope cimport Envelope
 from sigstab._kernels.joint.lattice cimport Lattice
 from sigstab._kernels.joint.matrix cimport Matrix
 from sigstab._kernels.joint.runs cimport Runs
 from sigstab._kernels.joint.samples cimport Samples
-from sigstab._kernels.joint.watch cimport Watch
 
 
 cdef struct Filler:

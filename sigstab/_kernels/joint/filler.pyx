@@ -15,13 +15,13 @@ that do not fit in the workspace together are taken in turn, each lot given the 
 from libc.math cimport sqrt
 
 from sigstab._kernels.core.arena cimport take, take_indices
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport clear, padded, vec
 from sigstab._kernels.joint.envelope cimport add_row, entries_of, factor, invert, reserve_envelope, solve
 from sigstab._kernels.joint.lattice cimport backward_tap, forward_tap
 from sigstab._kernels.joint.matrix cimport multiply, plain, reshape, row_of, take_matrix
 from sigstab._kernels.joint.samples cimport sample
-from sigstab._kernels.joint.watch cimport is_cut_short
 
 
 cdef enum:

@@ -1,7 +1,7 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.joint.matrix cimport Matrix, corner
 from sigstab._kernels.joint.moments cimport Moments
-from sigstab._kernels.joint.watch cimport Watch
 
 
 # Filters are kept transposed, so that a step multiplies their rows. A row has a forward half and a backward

@@ -15,6 +15,7 @@ Nothing here grows with the window. It takes about (14 p^2 + 100 p) d^3 operatio
 
 from libc.math cimport log
 
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.vector cimport clear, copy, padded, vec
 from sigstab._kernels.joint.edges cimport Ends, ends_of, excess_root, load_edges
 from sigstab._kernels.joint.matrix cimport (
@@ -23,7 +24,6 @@ from sigstab._kernels.joint.matrix cimport (
 )
 from sigstab._kernels.joint.moments cimport lag_sum
 from sigstab._kernels.joint.runs cimport terms_at
-from sigstab._kernels.joint.watch cimport is_cut_short
 
 
 cdef enum:

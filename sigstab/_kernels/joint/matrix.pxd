@@ -2,8 +2,8 @@
 # Zeros in the padding of a right-hand factor give zeros in that of the product.
 
 from sigstab._kernels.core.arena cimport Arena, take
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.core.vector cimport clear, padded
-from sigstab._kernels.joint.watch cimport Watch
 
 
 cdef struct Matrix:

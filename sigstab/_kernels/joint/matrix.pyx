@@ -3,8 +3,8 @@
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 from libc.stddef cimport ptrdiff_t
 
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.vector cimport uses_avx2
-from sigstab._kernels.joint.watch cimport is_cut_short
 
 
 ctypedef void (*Product)(

@@ -1,9 +1,9 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.joint.matrix cimport Matrix, corner
 from sigstab._kernels.joint.runs cimport Runs
 from sigstab._kernels.joint.samples cimport Samples
 from sigstab._kernels.joint.sums cimport Summer
-from sigstab._kernels.joint.watch cimport Watch
 
 
 cdef enum:

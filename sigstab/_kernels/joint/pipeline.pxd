@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.joint.conditioning cimport Conditioner
 from sigstab._kernels.joint.filler cimport Filler
 from sigstab._kernels.joint.lattice cimport Lattice
@@ -7,7 +8,6 @@ from sigstab._kernels.joint.proof cimport Proof
 from sigstab._kernels.joint.records cimport Records
 from sigstab._kernels.joint.runs cimport Runs
 from sigstab._kernels.joint.samples cimport Samples
-from sigstab._kernels.joint.watch cimport Watch
 
 
 cdef struct Settings:

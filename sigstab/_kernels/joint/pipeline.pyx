@@ -10,6 +10,7 @@ model, then in turn with the joint fit.
 from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 
 from sigstab._kernels.core.arena cimport take, take_bytes
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport clear
 from sigstab._kernels.fit.status cimport AR_STABILIZED, DEGENERATE, GAPS, NOT_CONVERGED
@@ -27,7 +28,6 @@ from sigstab._kernels.joint.records cimport (
 from sigstab._kernels.joint.runs cimport find_fillable_runs, find_whole_runs, keep_run, reserve_runs, terms_at
 from sigstab._kernels.joint.samples cimport channel_of, rows_of, sample
 from sigstab._kernels.joint.sums cimport count_missing
-from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.screening.doubts cimport doubts_of_fit
 
 

@@ -43,13 +43,13 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, sqrt
 
 from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.vector cimport clear, copy, padded, vec
 from sigstab._kernels.joint.lattice cimport forward_tap
 from sigstab._kernels.joint.matrix cimport (
     add_product, add_to_diagonal, corner, invert_upper, multiply, plain, reshape, row_of, take_matrix,
     transpose,
 )
-from sigstab._kernels.joint.watch cimport is_cut_short
 
 cdef double LARGEST_PULL = 1e-3
 

@@ -6,11 +6,11 @@
 from libc.stdint cimport int64_t
 
 from sigstab._kernels.core.arena cimport Arena, take
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.joint.pipeline cimport Estimator, Settings, estimate, reserve_estimator
 from sigstab._kernels.joint.records cimport Records, reserve_record
 from sigstab._kernels.joint.samples cimport Samples
 from sigstab._kernels.joint.sums cimport add_newest_block, shape_joint_tree
-from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.screening.doubts cimport doubts_of_samples
 from sigstab._kernels.screening.survey cimport Survey, Surveyor, forget_surveys, reserve_surveyor, survey_next
 from sigstab._kernels.stream.ring cimport (
@@ -33,7 +33,7 @@ cdef inline void reserve_stream(
     Stream* stream, Arena* arena, const Settings* settings, Py_ssize_t hop
 ) noexcept nogil:
     reserve_estimator(&stream.estimator, arena, settings)
-    reserve_ring(&stream.ring, arena, settings.length, hop, settings.channels)
+    reserve_ring(&stream.ring, arena, settings.length, hop, settings.channels, 0)
     shape_joint_tree(&stream.ring.shape, settings.length, settings.channels, stream.estimator.lags)
     stream.nodes = take(arena, stream.ring.shape.size)
     reserve_surveyor(&stream.surveyor, arena, settings.length, settings.channels, False)

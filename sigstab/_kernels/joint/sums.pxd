@@ -1,7 +1,7 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
 from sigstab._kernels.joint.matrix cimport Matrix
 from sigstab._kernels.joint.samples cimport Samples
-from sigstab._kernels.joint.watch cimport Watch
 from sigstab._kernels.window.tree cimport TreeShape
 
 

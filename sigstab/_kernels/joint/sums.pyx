@@ -9,11 +9,11 @@ is the lag sum. Nothing is ever subtracted, so a sample that has left the window
 """
 
 from sigstab._kernels.core.arena cimport take, take_zeros
+from sigstab._kernels.core.interrupt cimport is_cut_short
 from sigstab._kernels.core.sequences cimport is_present
 from sigstab._kernels.core.vector cimport clear, padded, vec
 from sigstab._kernels.joint.matrix cimport Factor, add_product
 from sigstab._kernels.joint.samples cimport cover_samples, rows_of, sample
-from sigstab._kernels.joint.watch cimport is_cut_short
 from sigstab._kernels.window.tree cimport (
     Cover, Family, Node, has_nodes, look_inside, newest_family, newest_leaf, shape_tree, take_node,
 )

@@ -27,7 +27,6 @@ cdef struct Stretch:
     const double* x
     Py_ssize_t length
     const double* taper  # NULL, or the weights that the doubt is wanted with
-    const double* force  # NULL, or what to add to Q y
 
 
 cdef void reserve_interpolator(

@@ -17,7 +17,8 @@ If the band outgrows the workspace, it is solved in overlapping parts, each coun
 """
 
 from sigstab._kernels.core.arena cimport take, take_indices
-from sigstab._kernels.core.dense cimport ldl_row, subtract_scaled
+from sigstab._kernels.core.dense cimport ldl_row
+from sigstab._kernels.core.lane cimport add_scaled
 from sigstab._kernels.core.sequences cimport extend_evenly, is_present
 from sigstab._kernels.core.vector cimport short_dot, vec
 
@@ -119,8 +120,6 @@ cdef void find_pull(Interpolator* p, const Stretch* stretch, bint with_ends) noe
         t = p.times[i]
         before, after = min(t, order), min(n - 1 - t, order)
         p.change[i] = vec.dot(p.rho + order - before, y + t - before, before + after + 1)
-        if stretch.force != NULL:
-            p.change[i] += stretch.force[t]
         if before < order:
             p.change[i] -= vec.dot(p.ar + 1 + before, head, order - before)
         if after < order:
@@ -136,7 +135,7 @@ cdef void solve(Interpolator* p) noexcept nogil:
         p.change[i] *= row_of(p, i)[i]
     for i in range(p.rows - 1, 0, -1):
         first = p.first[i]
-        subtract_scaled(p.change + first, p.change[i], row_of(p, i) + first, i - first)
+        add_scaled(p.change + first, -p.change[i], row_of(p, i) + first, i - first)
 
 
 cdef void add_doubt(
@@ -154,7 +153,7 @@ cdef void add_doubt(
         for j in range(count):
             row = row_of(p, i + 1 + j) + i + 1
             p.column[j] = (row - 1)[0]
-            subtract_scaled(z, p.column[j], row, j)
+            add_scaled(z, -p.column[j], row, j)
             z[j] = -short_dot(row, p.column, j + 1)
         row_of(p, i)[i] -= short_dot(p.column, z, count)
         for j in range(count):

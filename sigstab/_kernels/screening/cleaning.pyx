@@ -29,7 +29,9 @@ cdef double UNEVEN = 6
 cdef double LEAST_UNEVEN = 4  # as a kurtosis: below this, levelling gains nothing
 
 
-cdef void reserve_cleaner(Cleaner* cleaner, Arena* arena, Py_ssize_t length, Py_ssize_t na) noexcept nogil:
+cdef void reserve_cleaner(
+    Cleaner* cleaner, Arena* arena, Py_ssize_t length, Py_ssize_t na, const Watch* watch
+) noexcept nogil:
     cleaner.length = length
     cleaner.spike_order = min(SPIKE_ORDER, length // 16)
     cleaner.level_order = max(na, min(LEVEL_ORDER, length // 8))
@@ -40,7 +42,7 @@ cdef void reserve_cleaner(Cleaner* cleaner, Arena* arena, Py_ssize_t length, Py_
     cleaner.sizes = take(arena, length)
     cleaner.deviations = take(arena, blocks_in(length))
     cleaner.work = take(arena, length + cleaner.level_order)
-    reserve_pilot(&cleaner.pilot, arena, length, cleaner.level_order)
+    reserve_pilot(&cleaner.pilot, arena, length, cleaner.level_order, watch)
 
 
 cdef inline bint is_suspicious(const Survey* survey) noexcept nogil:

@@ -9,5 +9,5 @@ cdef double misfit_against(
 ) noexcept nogil
 # The order that AR(na) is held against; na if the window is too short for any.
 cdef Py_ssize_t checking_order(Py_ssize_t na, Py_ssize_t length) noexcept nogil
-# Takes Burg's method, which has been started on this window, on to that order.
-cdef double ar_misfit(Burg* burg, Window* window, Py_ssize_t na, Py_ssize_t order) noexcept nogil
+# From Burg's method, which has been taken to that order
+cdef double ar_misfit(const Burg* burg, Py_ssize_t na) noexcept nogil

@@ -11,7 +11,6 @@ order stands for all. Filled-in samples agree with the model, and hide their sha
 
 from libc.math cimport NAN, log, sqrt
 
-from sigstab._kernels.autoregression.burg cimport advance_burg
 from sigstab._kernels.window.window cimport run_length, whole_terms
 
 
@@ -60,11 +59,10 @@ cdef Py_ssize_t checking_order(Py_ssize_t na, Py_ssize_t length) noexcept nogil:
     return na + further if length - na - further // 2 >= TERMS_AN_ORDER * further else na
 
 
-cdef double ar_misfit(Burg* burg, Window* window, Py_ssize_t na, Py_ssize_t order) noexcept nogil:
+cdef double ar_misfit(const Burg* burg, Py_ssize_t na) noexcept nogil:
     cdef double kept = 1
-    cdef Py_ssize_t m
-    advance_burg(burg, window, order)
-    order = min(order, burg.order)
+    cdef const Window* window = burg.window
+    cdef Py_ssize_t m, order = burg.order
     if whole_terms(window, (na + order) // 2) < TERMS_AN_ORDER * (order - na):
         return NAN
     for m in range(na, order):

@@ -1,5 +1,7 @@
-from sigstab._kernels.autoregression.burg cimport Burg
+from sigstab._kernels.autoregression.burg cimport Burg, BurgWork
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch
+from sigstab._kernels.lanes.dispatch cimport Stages
 from sigstab._kernels.model.interpolation cimport Interpolator
 from sigstab._kernels.window.window cimport Window
 
@@ -7,6 +9,8 @@ from sigstab._kernels.window.window cimport Window
 cdef struct Pilot:
     Py_ssize_t length
     Window window
+    Stages stages
+    BurgWork burg_work
     Burg burg
     Interpolator interpolator
 
@@ -33,7 +37,9 @@ cdef struct Piece:
     double weight  # brings the errors of that order to unit variance
 
 
-cdef void reserve_pilot(Pilot* pilot, Arena* arena, Py_ssize_t length, Py_ssize_t max_order) noexcept nogil
+cdef void reserve_pilot(
+    Pilot* pilot, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, const Watch* watch
+) noexcept nogil
 # To this order, or as far as the runs support. False if there is nothing to fit.
 cdef bint fit_pilot(Pilot* pilot, const double* x, Py_ssize_t order) noexcept nogil
 # x, whose missing samples are NaN, must outlast the use of its pieces.

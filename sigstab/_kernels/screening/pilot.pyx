@@ -5,10 +5,13 @@ A gap that is too long to fill cuts the window into pieces, each of which is fil
 
 from libc.math cimport sqrt
 
-from sigstab._kernels.autoregression.burg cimport advance_burg, burg_model, reserve_burg, start_burg
+from sigstab._kernels.autoregression.burg cimport (
+    burg_model, fit_burg, reserve_burg, reserve_burg_work, start_burg,
+)
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport reverse
 from sigstab._kernels.core.vector cimport clear, vec
+from sigstab._kernels.lanes.dispatch cimport choose_stages, reserve_stages
 from sigstab._kernels.model.interpolation cimport (
     Stretch, interpolate_part, reserve_interpolator, use_predictor,
 )
@@ -26,14 +29,19 @@ cdef enum:
 cdef double FARTHEST = 1e100
 
 
-cdef void reserve_pilot(Pilot* pilot, Arena* arena, Py_ssize_t length, Py_ssize_t max_order) noexcept nogil:
+cdef void reserve_pilot(
+    Pilot* pilot, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, const Watch* watch
+) noexcept nogil:
     cdef Py_ssize_t rows = min(length, MOST_ROWS)
     pilot.length = length
     pilot.y = take(arena, length)
     pilot.ar = take(arena, max_order + 1)
     pilot.reversed_ar = take(arena, max_order + 1)
-    reserve_window(&pilot.window, arena, length, max_order, True, 0, NULL)
-    reserve_burg(&pilot.burg, arena, max_order, length)
+    reserve_window(&pilot.window, arena, length, max_order, True, 0, NULL, watch)
+    choose_stages(&pilot.stages, 1, watch)
+    reserve_burg_work(&pilot.burg_work, arena, &pilot.stages, max_order, length)
+    reserve_stages(&pilot.stages, arena)
+    reserve_burg(&pilot.burg, arena, &pilot.burg_work, &pilot.window)
     reserve_interpolator(&pilot.interpolator, arena, max_order, rows * (min(max_order, rows) + 1), rows)
 
 
@@ -45,8 +53,8 @@ cdef bint fit_pilot(Pilot* pilot, const double* x, Py_ssize_t order) noexcept no
         return False
     while order > 1 and 4 * whole_terms(window, order) < window.nobs:
         order -= 1 + order // 16
-    start_burg(&pilot.burg, window)
-    advance_burg(&pilot.burg, window, order)
+    start_burg(&pilot.burg)
+    fit_burg(&pilot.burg, order)
     pilot.order, pilot.mean = min(order, pilot.burg.order), window.mean
     pilot.error = burg_model(&pilot.burg, pilot.ar, pilot.order)
     pilot.unit = window.unit * sqrt(window_power(window) * pilot.error)
@@ -72,7 +80,7 @@ cdef bint fill_pieces(Pilot* pilot) noexcept nogil:
         if value == value:
             pilot.y[t] = max(min(value, FARTHEST), -FARTHEST)
     while next_piece(pilot, &piece):
-        stretch = Stretch(pilot.y + piece.start, pilot.x + piece.start, piece.stop - piece.start, NULL, NULL)
+        stretch = Stretch(pilot.y + piece.start, pilot.x + piece.start, piece.stop - piece.start, NULL)
         use_predictor(&pilot.interpolator, pilot.ar, piece.order)
         t = done = 0
         while 0 <= t < stretch.length and not abandoned(&pilot.window):

@@ -6,7 +6,8 @@ from sigstab._kernels.core.arena cimport Arena
 from sigstab._kernels.model.analytic cimport Band, Phasor, analytic
 from sigstab._kernels.model.forecast cimport Forecaster, Predictions, predict_next, reserve_forecaster
 from sigstab._kernels.model.kalman cimport Record, Kalman, reserve_filter
-from sigstab._kernels.stream.stream cimport Stream, newest_samples
+from sigstab._kernels.stream.ring cimport newest_samples
+from sigstab._kernels.stream.stream cimport Stream
 
 
 cdef struct Reader:
@@ -20,8 +21,8 @@ cdef inline void reserve_reader(Reader* reader, Arena* arena, const Stream* stre
 
 
 cdef inline Record newest_window(const Stream* stream, Py_ssize_t channel) noexcept nogil:
-    cdef const double* samples = newest_samples(stream, channel, stream.window)
-    return Record(<const char*>samples, sizeof(double), stream.window, stream.latest.mean[channel])
+    cdef const double* samples = newest_samples(&stream.ring, channel, stream.ring.window)
+    return Record(<const char*>samples, sizeof(double), stream.ring.window, stream.latest.mean[channel])
 
 
 cdef inline const double* newest_ar(const Stream* stream, Py_ssize_t channel) noexcept nogil:

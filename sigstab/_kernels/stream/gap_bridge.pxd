@@ -72,7 +72,7 @@ cdef inline void bridge_straight(GapBridge* b, const double* x, Py_ssize_t n) no
 
 cdef inline void bend_bridges(GapBridge* b, const double* ar, const double* x, Py_ssize_t n) noexcept nogil:
     """If rounding defeats the model, the bridges stay as they were."""
-    cdef Stretch stretch = Stretch(b.y, x, n, NULL, NULL)
+    cdef Stretch stretch = Stretch(b.y, x, n, NULL)
     cdef Py_ssize_t t = 0, done = 0
     use_predictor(&b.interpolator, ar, last_nonzero(ar, BRIDGE_ORDER))
     while 0 <= t < n:

@@ -57,27 +57,34 @@ cdef inline void write_record(
     records.doubts[row] = model.doubts
 
 
-cdef inline Model read_record(const Records* records, Py_ssize_t row) noexcept nogil:
-    """A model that points into the table."""
-    cdef Model model
-    model.ar = records.ar + row * records.ar_size
-    model.ma = records.ma + row * records.ma_size
-    model.raw_ar = records.raw_ar + row * records.ar_size
-    model.sigma2 = records.sigma2[row]
-    model.mean = records.mean[row]
-    model.status = records.status[row]
-    model.nz = records.nz[row]
-    model.nobs = records.nobs[row]
-    model.misfit = records.misfit[row]
-    model.doubts = records.doubts[row]
-    return model
+cdef inline Records rows_from(const Records* records, Py_ssize_t row) noexcept nogil:
+    """The same table, less the rows before this one."""
+    cdef Records rest = records[0]
+    rest.ar += row * rest.ar_size
+    rest.ma += row * rest.ma_size
+    rest.raw_ar += row * rest.ar_size
+    rest.sigma2 += row
+    rest.mean += row
+    rest.status += row
+    rest.nz += row
+    rest.nobs += row
+    rest.end += row
+    rest.misfit += row
+    rest.doubts += row
+    return rest
 
 
-cdef inline void copy_records(
-    Records* to, Py_ssize_t first_row, const Records* source, Py_ssize_t rows
-) noexcept nogil:
+cdef inline void copy_records(Records to, Records source, Py_ssize_t rows) noexcept nogil:
+    copy(to.ar, source.ar, rows * to.ar_size)
+    copy(to.ma, source.ma, rows * to.ma_size)
+    copy(to.raw_ar, source.raw_ar, rows * to.ar_size)
     cdef Py_ssize_t row
-    cdef Model model
     for row in range(rows):
-        model = read_record(source, row)
-        write_record(to, first_row + row, &model, source.end[row])
+        to.sigma2[row] = source.sigma2[row]
+        to.mean[row] = source.mean[row]
+        to.status[row] = source.status[row]
+        to.nz[row] = source.nz[row]
+        to.nobs[row] = source.nobs[row]
+        to.end[row] = source.end[row]
+        to.misfit[row] = source.misfit[row]
+        to.doubts[row] = source.doubts[row]

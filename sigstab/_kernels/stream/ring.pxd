@@ -20,9 +20,10 @@ cdef struct Ring:
     int64_t next_end  # of the next window
     int64_t next_block
     int64_t next_event  # the earlier of those two
+    Py_ssize_t capacity
     Py_ssize_t position  # of each channel's oldest sample
-    double* samples  # 2 x window a channel: each sample is written twice, so that a window is contiguous
-    double* evicted  # what the last row of `fill` overwrote
+    Py_ssize_t stride  # between channels
+    double* samples  # for each channel the ring, and then its first window again, so that any is contiguous
     TreeShape shape  # set by the stream, before it seeks
 
 
@@ -35,11 +36,13 @@ cdef struct Block:
 
 
 cdef inline void reserve_ring(
-    Ring* ring, Arena* arena, Py_ssize_t window, Py_ssize_t hop, Py_ssize_t channels
+    Ring* ring, Arena* arena, Py_ssize_t window, Py_ssize_t hop, Py_ssize_t channels, Py_ssize_t slack
 ) noexcept nogil:
+    """A window lasts until `slack` more samples have come, and its last one can still be given back."""
     ring.window, ring.hop, ring.channels, ring.restarts = window, hop, channels, 0
-    ring.evicted = take(arena, channels)
-    ring.samples = take(arena, <long long>channels * 2 * window)
+    ring.capacity = (window + slack + 8) & -8
+    ring.stride = ring.capacity + ((window + 7) & -8)
+    ring.samples = take(arena, <long long>channels * ring.stride)
 
 
 cdef inline void seek_ring(Ring* ring, int64_t seen, int64_t first_estimate) noexcept nogil:
@@ -69,7 +72,9 @@ cdef inline int64_t estimates_due(const Ring* ring, int64_t rows) noexcept nogil
 cdef inline const double* newest_samples(
     const Ring* ring, Py_ssize_t channel, Py_ssize_t count
 ) noexcept nogil:
-    return ring.samples + (2 * channel + 1) * ring.window + ring.position - count
+    """The first of so many. Up to a window of them are contiguous."""
+    cdef Py_ssize_t first = ring.position - count
+    return ring.samples + channel * ring.stride + (first if first >= 0 else first + ring.capacity)
 
 
 cdef inline int64_t next_window_start(const Ring* ring) noexcept nogil:
@@ -84,10 +89,10 @@ cdef inline Py_ssize_t next_window_arrived(const Ring* ring) noexcept nogil:
 cdef inline bint put(Ring* ring, const double* sample) noexcept nogil:
     """Take one sample of each channel, and return whether there is work to do."""
     cdef double* slot = ring.samples + ring.position
-    cdef Py_ssize_t channel
+    cdef Py_ssize_t channel, again = ring.capacity if ring.position < ring.window else 0
     for channel in range(ring.channels):
-        slot[0] = slot[ring.window] = sample[channel]
-        slot += 2 * ring.window
+        slot[0] = slot[again] = sample[channel]
+        slot += ring.stride
     return advance(ring, 1)
 
 
@@ -97,17 +102,17 @@ cdef inline bint fill(Ring* ring, Block* block) noexcept nogil:
     cdef const char* source
     cdef double* slots
     while block.rows > 0:
-        count = min(block.rows, ring.next_event - ring.seen, ring.window - ring.position)
+        count = min(block.rows, ring.next_event - ring.seen, ring.capacity - ring.position)
         for channel in range(ring.channels):
-            slots = ring.samples + 2 * channel * ring.window + ring.position
+            slots = ring.samples + channel * ring.stride + ring.position
             source = block.data + channel * block.channel_stride
-            ring.evicted[channel] = slots[count - 1]
             if block.row_stride == sizeof(double):
                 copy(slots, <const double*>source, count)
             else:
                 for t in range(count):
                     slots[t] = (<const double*>(source + t * block.row_stride))[0]
-            copy(slots + ring.window, slots, count)
+            if ring.position < ring.window:
+                copy(slots + ring.capacity, slots, min(count, ring.window - ring.position))
         block.data += count * block.row_stride
         block.rows -= count
         if advance(ring, count):
@@ -117,7 +122,7 @@ cdef inline bint fill(Ring* ring, Block* block) noexcept nogil:
 
 cdef inline bint advance(Ring* ring, Py_ssize_t count) noexcept nogil:
     ring.position += count
-    if ring.position == ring.window:
+    if ring.position == ring.capacity:
         ring.position = 0
     ring.seen += count
     return ring.seen == ring.next_event
@@ -138,13 +143,10 @@ cdef inline void finish_event(Ring* ring) noexcept nogil:
 
 
 cdef inline void give_back(Ring* ring, Block* block) noexcept nogil:
-    """Undo the last row of `fill`. Any sums that it entered are made again when its successor comes."""
-    cdef Py_ssize_t channel
-    cdef double* slot
-    ring.seen -= 1
-    ring.position = (ring.position + ring.window - 1) % ring.window
-    for channel in range(ring.channels):
-        slot = ring.samples + 2 * channel * ring.window + ring.position
-        slot[0] = slot[ring.window] = ring.evicted[channel]
-    block.data -= block.row_stride
-    block.rows += 1
+    """Undo `fill` from the next window's last row on. Any sums that those rows entered are made again."""
+    cdef Py_ssize_t rows = ring.seen - (ring.next_end - 1)
+    ring.seen -= rows
+    ring.position = (ring.position + ring.capacity - rows) % ring.capacity
+    block.data -= rows * block.row_stride
+    block.rows += rows
+    schedule(ring)

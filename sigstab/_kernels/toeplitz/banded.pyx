@@ -1,8 +1,8 @@
 """L D L' of a symmetric banded Toeplitz matrix, a row at a time, by the Schur recursion.
 
-Start from u = v = the band. For each row m, with v shifted down one place,
+Start from u = v = the band. For each row m,
 
-    D[m] = u_0,    L[m+i, m] = u_i / u_0,    k = -v_0 / u_0,    (u, v) <- (u + k v, v + k u).
+    D[m] = u_0,    L[m+i, m] = u_i / u_0,    and then a step of schur.pxd.
 
 If the band's spectrum is positive, v dies away, and the columns of L settle to its spectral factor.
 From there on, substitution is an all-pole filter.
@@ -14,6 +14,7 @@ from sigstab._kernels.core cimport unrolling  # no-cython-lint
 from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.sequences cimport largest
 from sigstab._kernels.core.vector cimport copy, short_dot, vec
+from sigstab._kernels.toeplitz.schur cimport schur_step
 
 # v v' is all that later rows would add, so at this share of the diagonal v changes no digit.
 cdef double SETTLED = 1e-9
@@ -42,15 +43,11 @@ cdef double next_banded_row(BandedFactor* f, double* column) noexcept nogil:
 
 
 cdef inline double next_row_for(BandedFactor* f, double* column, Py_ssize_t bandwidth) noexcept nogil:
-    cdef double* u = f.u
-    cdef double* v = f.v
-    cdef double upper, lower, pivot = u[0], inverse = 1 / pivot, k = -v[1] * inverse
+    cdef double pivot = f.u[0], inverse = 1 / pivot
     cdef Py_ssize_t i
-    u[0] += k * v[1]
-    for i in range(1, bandwidth + 1):
-        upper, lower = u[i], v[i + 1]
-        column[i - 1] = upper * inverse
-        u[i], v[i] = upper + k * lower, lower + k * upper
+    for i in range(bandwidth):
+        column[i] = f.u[i + 1] * inverse
+    schur_step(f.u, f.v, bandwidth, inverse)
     return pivot
 
 

@@ -13,7 +13,7 @@ cdef struct ToeplitzRecursion:
 cdef struct ToeplitzSolver:
     ToeplitzRecursion recursion
     double* matrix
-    Py_ssize_t* pivots
+    double* pivots
 
 
 cdef void reserve_toeplitz(ToeplitzSolver* s, Arena* arena, Py_ssize_t n) noexcept nogil

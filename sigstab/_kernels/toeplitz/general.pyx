@@ -12,7 +12,7 @@ stands only if the residual is as small as elimination would leave; otherwise el
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 
-from sigstab._kernels.core.arena cimport take, take_indices
+from sigstab._kernels.core.arena cimport take
 from sigstab._kernels.core.dense cimport lu_factor, lu_solve
 from sigstab._kernels.core.interrupt cimport interrupted
 from sigstab._kernels.core.sequences cimport largest, reverse
@@ -39,7 +39,7 @@ cdef void reserve_recursion(
 cdef void reserve_toeplitz(ToeplitzSolver* s, Arena* arena, Py_ssize_t n) noexcept nogil:
     reserve_recursion(&s.recursion, arena, n, 1)
     s.matrix = take(arena, n * n)
-    s.pivots = take_indices(arena, n)
+    s.pivots = take(arena, n)
 
 
 cdef void load_diagonals(

@@ -1,19 +1,7 @@
 from libc.stdint cimport int64_t
 
 from sigstab._kernels.window.lag_sums cimport LagSummer
-
-
-cdef enum:
-    MAX_HEIGHT = 24
-
-
-cdef struct TreeShape:
-    Py_ssize_t lags
-    int block_bits  # a block has 2 ** block_bits samples
-    int heights  # 0: the window is too short for blocks to help
-    Py_ssize_t[MAX_HEIGHT] first_slot
-    Py_ssize_t[MAX_HEIGHT] slots
-    Py_ssize_t size  # doubles in one channel's tree
+from sigstab._kernels.window.tree cimport TreeShape
 
 
 cdef struct Span:
@@ -25,10 +13,10 @@ cdef struct Span:
     double* nodes
 
 
-cdef void shape_tree(TreeShape* shape, Py_ssize_t window, Py_ssize_t lags) noexcept nogil
-cdef int64_t next_block_due(const TreeShape* shape, int64_t seen) noexcept nogil
+# A window's nodes last until `slack` more samples have come.
+cdef void shape_sums(TreeShape* shape, Py_ssize_t window, Py_ssize_t slack, Py_ssize_t lags) noexcept nogil
 cdef void add_newest_block(const Span* span, LagSummer* summer) noexcept nogil
-cdef double span_mean(const Span* span, LagSummer* summer) noexcept nogil
+cdef double span_mean(const Span* span) noexcept nogil
 # Adds the span's lag sums about the mean to products[first .. lags). Lags that the tree lacks cost O(length).
 cdef void add_span_sums(
     const Span* span, LagSummer* summer, double* products, Py_ssize_t first, Py_ssize_t lags, double mean

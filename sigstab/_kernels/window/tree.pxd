@@ -8,6 +8,21 @@
 from libc.stdint cimport INT64_MAX, int64_t
 
 
+cdef extern from *:
+    """
+    static inline int highest_bit(long long x) {
+    #if defined(__GNUC__) || defined(__clang__)
+        return 63 - __builtin_clzll(x);
+    #else
+        int place = 0;
+        while (x >>= 1) place++;
+        return place;
+    #endif
+    }
+    """
+    int highest_bit(long long x) noexcept nogil
+
+
 cdef enum:
     MAX_HEIGHT = 27
 
@@ -50,11 +65,19 @@ cdef inline void shape_tree(
     shape.reach, shape.block_bits, shape.node_size, shape.heights = reach, block_bits, node_size, 0
     while blocks > 0:
         shape.first_slot[shape.heights] = slots
-        shape.slots[shape.heights] = blocks
-        slots += blocks
+        shape.slots[shape.heights] = slots_for(blocks)
+        slots += shape.slots[shape.heights]
         shape.heights += 1
         blocks >>= 1
     shape.size = <long long>slots * node_size
+
+
+cdef inline Py_ssize_t slots_for(Py_ssize_t nodes) noexcept nogil:
+    """A few are rounded up to a power of two, which spares a division in finding one."""
+    cdef Py_ssize_t slots = 1
+    while slots < min(nodes, 64):
+        slots *= 2
+    return max(slots, nodes)
 
 
 cdef inline int64_t next_block_due(const TreeShape* shape, int64_t seen) noexcept nogil:
@@ -92,10 +115,8 @@ cdef inline Node node_at(const Cover* cover, int height, int64_t block) noexcept
 
 cdef inline Node take_node(Cover* cover) noexcept nogil:
     """The largest node that begins the rest of the cover."""
-    cdef int height = 0
-    cdef int64_t block = cover.block
-    while (block >> height) & 1 == 0 and block + (<int64_t>2 << height) <= cover.stop:
-        height += 1
+    cdef int64_t block = cover.block, aligned = block | <int64_t>1 << MAX_HEIGHT
+    cdef int height = highest_bit(min(aligned & -aligned, cover.stop - block))
     cover.block += <int64_t>1 << height
     return node_at(cover, height, block)
 

@@ -1,4 +1,5 @@
 from sigstab._kernels.core.arena cimport Arena
+from sigstab._kernels.core.interrupt cimport Watch, is_cut_short
 from sigstab._kernels.window.lag_sums cimport LagSummer
 from sigstab._kernels.window.sliding_sums cimport Span
 
@@ -26,12 +27,14 @@ cdef struct Window:
     double mean
     double unit
     bint constant
+    double weight  # the sum of the squared weights of the samples present
     Py_ssize_t run_count
     Py_ssize_t* runs  # start and stop of each stretch of present samples
+    Py_ssize_t[2 * FEW_RUNS] few_runs
     bint has_samples
     double* samples  # y, with 0 in the gaps
 
-    # Lag sums, found as far as they are asked for; lag 0 is always there
+    # Lag sums, found as far as they are asked for; run_products always has lag 0
     bint sums_from_span  # and not from the samples' copy
     Py_ssize_t lags_summed
     double* products  # c_k = sum of y_t y_(t+k)
@@ -40,10 +43,11 @@ cdef struct Window:
     double* run_products  # c_k over the pairs that have no gap between them, plus the doubt
     const double* doubt  # NULL, or what the errors of filled-in samples add to each c_k
 
+    # The windows of a batch share these, and take turns in samples, products and pairs.
     LagSummer summer
-    # NULL, or asked between passes over the samples. Once it says yes, the fit is cut short and void.
-    bint (*is_abandoned)(void* watcher) noexcept nogil
-    void* watcher
+    const Watch* watch  # asked between passes over the samples
+    Py_ssize_t* many_runs  # of the last to be loaded
+    Window** holder
 
 
 cdef void reserve_window(
@@ -54,7 +58,9 @@ cdef void reserve_window(
     bint demean,
     Py_ssize_t ramp,
     const double* taper,
+    const Watch* watch,
 ) noexcept nogil
+cdef void reserve_sibling(Window* window, Arena* arena, const Window* first) noexcept nogil
 # Takes up a new window. The sums within its runs are likely to be wanted as far as this lag.
 cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept nogil
 # doubt has max_lag + 1 entries, in the units of y, and must outlast the window.
@@ -92,11 +98,11 @@ cdef inline double evidence(const Window* window) noexcept nogil:
 
 cdef inline double window_power(const Window* window) noexcept nogil:
     """The mean square of y."""
-    return window.run_products[0] / window.pairs[0] if window.pairs[0] > 0 else 0
+    return window.run_products[0] / window.weight if window.weight > 0 else 0
 
 
 cdef inline bint abandoned(const Window* window) noexcept nogil:
-    return window.is_abandoned != NULL and window.is_abandoned(window.watcher)
+    return is_cut_short(window.watch)
 
 
 cdef inline double squeezed_deficit(const Window* window, Py_ssize_t depth, Py_ssize_t ramp) noexcept nogil:

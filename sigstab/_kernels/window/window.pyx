@@ -7,10 +7,11 @@ summed at O(length x lags).
 
 from libc.float cimport DBL_MAX
 from libc.math cimport M_PI, fabs, frexp, ldexp, sin, sqrt
+from libc.string cimport memcpy
 
-from sigstab._kernels.core.arena cimport take, take_indices
+from sigstab._kernels.core.arena cimport take, take_bytes, take_indices
 from sigstab._kernels.core.sequences cimport divide, is_present, largest
-from sigstab._kernels.core.vector cimport clear, copy, vec
+from sigstab._kernels.core.vector cimport clear, copy, padded, vec
 from sigstab._kernels.window.lag_sums cimport reserve_lag_summer
 from sigstab._kernels.window.sliding_sums cimport (
     add_span_sums, next_block_start, part_of, skip_whole_blocks, span_mean,
@@ -33,8 +34,9 @@ cdef void reserve_window(
     bint demean,
     Py_ssize_t ramp,
     const double* taper,
+    const Watch* watch,
 ) noexcept nogil:
-    window.is_abandoned = NULL
+    window.watch = watch
     window.length = length
     window.max_lag = max_lag
     window.demean = demean
@@ -44,12 +46,26 @@ cdef void reserve_window(
     window.full_pairs = take(arena, max_lag + 1)
     window.products = take(arena, max_lag + 1)
     window.pairs = take(arena, max_lag + 1)
-    window.run_products = take(arena, max_lag + 1)
+    window.run_products = take(arena, padded(max_lag + 1))
     reserve_lag_summer(&window.summer, arena, max_lag + 1)
     window.samples = take(arena, length)
-    window.runs = take_indices(arena, length + 1)
+    window.many_runs = take_indices(arena, length + 1)
+    window.holder = <Window**>take_bytes(arena, sizeof(Window*))
     if arena.base != NULL:
+        window.holder[0] = window
         set_weights(window, taper)
+
+
+cdef void reserve_sibling(Window* window, Arena* arena, const Window* first) noexcept nogil:
+    window[0] = first[0]
+    window.run_products = take(arena, padded(first.max_lag + 1))
+
+
+cdef inline void take_turn(Window* window) noexcept nogil:
+    if window.holder[0] != window:
+        window.holder[0].has_samples = False
+        window.holder[0].lags_summed = 0
+        window.holder[0] = window
 
 
 cdef void set_weights(Window* window, const double* taper) noexcept nogil:
@@ -74,6 +90,7 @@ cdef void set_weights(Window* window, const double* taper) noexcept nogil:
 cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept nogil:
     window.span = span[0]
     window.doubt, window.filled = NULL, 0
+    window.runs = window.few_runs
     window.nobs = window.runs[1] = window.length
     window.runs[0] = 0
     window.run_count = 1
@@ -81,9 +98,8 @@ cdef void load_window(Window* window, const Span* span, Py_ssize_t lag) noexcept
         find_runs(window)
         if not (has_gaps(window) and 0 < window.run_count <= FEW_RUNS and load_plain(window, lag)):
             load_carefully(window)
-    window.products[0] = window.run_products[0]
-    window.pairs[0] = total_weight(window)
-    window.lags_summed = 1
+    window.weight = total_weight(window)
+    window.lags_summed = 0
 
 
 cdef bint load_plain(Window* window, Py_ssize_t lag) noexcept nogil:
@@ -123,6 +139,7 @@ cdef void load_carefully(Window* window) noexcept nogil:
 cdef void find_runs(Window* window) noexcept nogil:
     cdef Py_ssize_t stop, t = 0, ends = 0
     cdef bint inside = False
+    window.runs = window.many_runs
     while t < window.length:
         stop = next_block_start(&window.span, t)
         while t < stop:
@@ -137,6 +154,10 @@ cdef void find_runs(Window* window) noexcept nogil:
         window.runs[ends] = window.length
     window.run_count = (ends + 1) // 2
     window.nobs = whole_terms(window, 0)
+    if window.run_count <= FEW_RUNS:
+        window.runs = <Py_ssize_t*>memcpy(
+            window.few_runs, window.runs, 2 * window.run_count * sizeof(Py_ssize_t)
+        )
 
 
 cdef inline Span run_span(const Window* window, Py_ssize_t run) noexcept nogil:
@@ -153,7 +174,7 @@ cdef double ramped_mean(Window* window, double level) noexcept nogil:
     cdef Span span
     for run in range(window.run_count):
         span = run_span(window, run)
-        plain = span_mean(&span, &window.summer)
+        plain = span_mean(&span)
         if plain != plain:
             return plain
         ramp = min(window.ramp, span.length // 2)
@@ -168,10 +189,10 @@ cdef inline double edge_excess(
     Window* window, const Span* run, Py_ssize_t ramp, double level, double* deficits
 ) noexcept nogil:
     """What the two ramps take off the sum of x - level. Sets what they take off the count."""
-    cdef double* edge = window.summer.deviations
+    cdef double* edge = window.summer.work
     cdef double deficit, excess = 0
     cdef Py_ssize_t t
-    if ramp == window.ramp:
+    if 0 < ramp == window.ramp:
         deficits[0] = ramp  # a sin^2 ramp halves the weight of its samples
         vec.subtract_level(edge, run.x, level, ramp)
         excess = vec.dot(window.ramp_deficit, edge, ramp)
@@ -216,7 +237,7 @@ cdef double total_weight(const Window* window) noexcept nogil:
 
 cdef void add_doubt(Window* window, const double* doubt, Py_ssize_t filled) noexcept nogil:
     window.doubt, window.filled = doubt, filled
-    vec.add_scaled(window.run_products, 1, doubt, window.run_lags_summed)
+    vec.add_scaled(window.run_products, 1, doubt, min(window.run_lags_summed, window.max_lag + 1))
 
 
 cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil:
@@ -225,10 +246,11 @@ cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil:
     cdef Span span
     if lag < first:
         return
-    if window.doubt == NULL:
-        clear(window.run_products + first, lag + 1 - first)
-    else:
-        copy(window.run_products + first, window.doubt + first, lag + 1 - first)
+    if lag > 0:
+        lag = padded(lag + 1) - 1  # whole vectors cost less
+    clear(window.run_products + first, lag + 1 - first)
+    if window.doubt != NULL:
+        copy(window.run_products + first, window.doubt + first, min(lag, window.max_lag) + 1 - first)
     if not window.sums_from_span:
         need_samples(window)
     for run in range(window.run_count):
@@ -240,10 +262,13 @@ cdef void need_run_lags(Window* window, Py_ssize_t lag) noexcept nogil:
 
 
 cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
-    cdef Py_ssize_t t, first = window.lags_summed
+    cdef Py_ssize_t t, first = max(window.lags_summed, 1)
+    take_turn(window)
+    if window.lags_summed == 0:
+        window.products[0], window.pairs[0] = window.run_products[0], window.weight
+    window.lags_summed = max(lag + 1, first)
     if lag < first:
         return
-    window.lags_summed = lag + 1
     if window.full_lags <= lag:
         sum_directly(window, window.full_pairs, window.taper, window.full_lags, lag + 1)
         window.full_lags = window.full_lags if abandoned(window) else lag + 1
@@ -286,6 +311,7 @@ cdef void need_samples(Window* window) noexcept nogil:
     cdef Py_ssize_t run, start, stop = 0
     if window.has_samples:
         return
+    take_turn(window)
     for run in range(window.run_count):
         start = window.runs[2 * run]
         clear(y + stop, start - stop)

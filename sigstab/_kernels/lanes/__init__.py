@@ -1,0 +1,1 @@
+"""The stages that fit several windows at once, one in each lane of a vector."""
