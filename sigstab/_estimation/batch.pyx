@@ -9,6 +9,7 @@ from sigstab._estimation.bridge cimport (
 )
 from sigstab._estimation.watcher cimport Watcher, raise_if_interrupted, watch
 from sigstab._kernels.core.arena cimport Arena, empty_arena
+from sigstab._kernels.core.vector cimport uses_avx2
 from sigstab._kernels.fit.estimator cimport Estimator, Model
 from sigstab._kernels.fit.pipeline cimport (
     Plan, add_window, choose_plan, fit_batch, reserve_estimator, take_model,
@@ -37,6 +38,7 @@ cdef class Workspace:
     cdef Estimator estimator
     cdef object options
     cdef Py_ssize_t channels
+    cdef bint is_avx2
     cdef object memory
 
     def __cinit__(self, options, Py_ssize_t channels):
@@ -47,6 +49,10 @@ cdef class Workspace:
         reserve_estimator(&self.estimator, &arena, &settings, plan)
         self.options, self.channels, self.memory = options, channels, allocate_checked(&arena, False)
         reserve_estimator(&self.estimator, &arena, &settings, plan)
+        self.is_avx2 = uses_avx2
+
+    cdef bint suits(self, object options, Py_ssize_t channels) noexcept:
+        return self.options is options and self.channels == channels and self.is_avx2 == uses_avx2
 
 
 # The last call's, unless a call is using it
@@ -64,7 +70,7 @@ def fit_whole(cnp.ndarray signal, options):
     cdef const Model* model
     cdef list waiting = []
     workspace, spare = spare, None
-    if workspace is None or workspace.options is not options or workspace.channels != channels:
+    if workspace is None or not workspace.suits(options, channels):
         workspace = Workspace(options, channels)
     cdef Estimator* estimator = &workspace.estimator
     watch(&watcher, &estimator.watch, NULL)

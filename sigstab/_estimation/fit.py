@@ -58,7 +58,8 @@ def fit(
         maximum likelihood, mean included, for ``na + nc`` up to 128.
     nz : int or "first-positive", optional
         Covariance lags used beyond ``na + nc``, at most 4,096. By default it is chosen for each
-        window. "first-positive" ends the three-step recursion at the first positive spectrum.
+        window. "first-positive" ends the search of "three-step" or "yule-walker" at the first
+        positive spectrum.
         AR models use no further lags.
     passes : int
         Runs of steps 2 and 3 in "three-step".
@@ -108,7 +109,7 @@ def fit(
     given = fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     is_plain = taper is None and _PLAIN.issuperset(map(type, given))
     options = (_check_plain_options if is_plain else check_options)(orders, len(signal), *given)
-    columns = as_columns(signal)
+    columns = as_columns(signal) if signal.ndim > 2 else signal
     if options.nan_policy == "raise":
         reject_missing(columns, "x")
     estimate = fit_whole(columns, options)

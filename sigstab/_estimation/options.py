@@ -93,6 +93,9 @@ def check_options(
 
 
 def as_order(order: Any, name: str = "order") -> tuple[int, int]:
+    na, nc = order if type(order) is tuple and len(order) == 2 else (order, 0)
+    if type(na) is type(nc) is int and 0 <= na <= limits.MAX_NA and 0 <= nc <= limits.MAX_NC:
+        return na, nc
     if not isinstance(order, tuple | list) and not (isinstance(order, np.ndarray) and order.ndim == 1):
         if isinstance(order, str | bytes) or order is None:
             raise TypeError(f"{name} must be an integer or a pair (na, nc), got {reprlib.repr(order)}")

@@ -60,6 +60,7 @@ cdef class StreamCore(TakesTurns):
         self.stream.estimator.watch.should_stop = NULL
         return TakesTurns.release(self)
 
+    @cython.binding(False)  # a built-in method is called in less time
     def push(self, sample):
         """Take one sample, or one for each channel.
 

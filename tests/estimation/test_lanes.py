@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import sigstab
 from reference import estimators, signals
 from reference.promises import assert_identical, assert_valid, hostile_signal
+from sigstab._kernels.core import vector
 from sigstab._kernels.lanes import dispatch
 
 pytestmark = pytest.mark.usefixtures("simd")
@@ -110,3 +111,12 @@ def test_a_block_of_many_batches_is_the_same_as_its_hops():
     errors = whole.whiten(x)
     np.testing.assert_array_equal(errors, np.concatenate([by_hops.whiten(b) for b in np.split(x, 600)]))
     assert_identical(whole.latest, by_hops.latest)
+
+
+def test_a_kept_workspace_follows_the_path(simd):
+    x = signals.simulate(signals.EXAMPLE_1, 500, np.random.default_rng(0))
+    for path in vector.available_paths():
+        vector.use_path(path)
+        sigstab.fit(x, (2, 2))
+        vector.use_path(simd)
+        assert_identical(sigstab.fit(x, (2, 2)), sigstab.fit(x, (2, 2), fs=np.float64(1)))

@@ -155,7 +155,7 @@ cdef void fit_from_sums(Burg** burgs, Py_ssize_t count, Py_ssize_t order, Py_ssi
 
 cdef void fit_by_lattice(Burg* burg, Py_ssize_t order) noexcept nogil:
     """It goes on from where it was, unless another window has had it since."""
-    if burg.work.holder != burg or burg.order > order:
+    if burg.work.holder != burg or burg.order + burg.exhausted > order:
         start_lattice(burg)
     while burg.order < order and not burg.exhausted:
         advance_lattice(burg)

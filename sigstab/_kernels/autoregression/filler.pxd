@@ -28,8 +28,10 @@ cdef struct Filler:
     Ladder ladder
 
 
+# max_lag is the window's.
 cdef void reserve_filler(
-    Filler* filler, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, Py_ssize_t na, Py_ssize_t nc
+    Filler* filler, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, Py_ssize_t max_lag,
+    Py_ssize_t na, Py_ssize_t nc,
 ) noexcept nogil
 # The two reasons to fill: an autoregression of this order lacks many terms, or a pole rings across the gaps.
 cdef bint gaps_cost_terms(const Filler* filler, const Window* window, Py_ssize_t order) noexcept nogil

@@ -9,7 +9,7 @@ A long gap stays a gap: its samples would carry nothing, and would only slow the
 
 from libc.math cimport INFINITY, NAN
 
-from sigstab._kernels.core.arena cimport take
+from sigstab._kernels.core.arena cimport take, take_zeros
 from sigstab._kernels.core.vector cimport clear, copy, vec
 from sigstab._kernels.model.interpolation cimport (
     Stretch, interpolate_part, reserve_interpolator, use_predictor,
@@ -35,7 +35,8 @@ cdef double ADDED_VARIANCE = 0.25
 
 
 cdef void reserve_filler(
-    Filler* filler, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, Py_ssize_t na, Py_ssize_t nc
+    Filler* filler, Arena* arena, Py_ssize_t length, Py_ssize_t max_order, Py_ssize_t max_lag,
+    Py_ssize_t na, Py_ssize_t nc,
 ) noexcept nogil:
     cdef Py_ssize_t rows = min(length, MOST_ROWS)
     cdef Py_ssize_t band = min(max(8 * length, LEAST_BAND), LARGEST_BAND, rows * (min(max_order, rows) + 1))
@@ -45,7 +46,7 @@ cdef void reserve_filler(
     filler.reflection = take(arena, max_order)
     filler.ar = take(arena, max_order + 1)
     filler.covariances = take(arena, max_order + 1)
-    filler.doubt = take(arena, max_order + 1)
+    filler.doubt = take_zeros(arena, max_lag + 1)
     reserve_interpolator(&filler.interpolator, arena, max_order, band, rows)
     reserve_ladder(&filler.ladder, arena, max(na, nc) if nc > 0 else 0)
 

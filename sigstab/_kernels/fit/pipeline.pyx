@@ -67,7 +67,7 @@ cdef enum:
 
 
 # For speed, a workspace may grow by this share, up to so many bytes.
-cdef double MORE_MEMORY = 0.9
+cdef double MORE_MEMORY = 0.85
 cdef double MOST_MORE_MEMORY = 4e6
 
 
@@ -162,14 +162,14 @@ cdef void reserve_estimator(
         reserve_regression(&estimator.regression, arena, na)
     if settings.method == MAXIMUM_LIKELIHOOD:
         reserve_maximizer(&estimator.maximizer, arena, na, nc, settings.demean, settings.length)
+    cdef Py_ssize_t last_lag = max(deepest, estimator.checking_order)
     if is_batched(settings):
-        reserve_filler(&estimator.filler, arena, settings.length, deepest, na, nc)
+        reserve_filler(&estimator.filler, arena, settings.length, deepest, last_lag, na, nc)
     if settings.robust:
         reserve_cleaner(&estimator.cleaner, arena, settings.length, na, &estimator.watch)
-    deepest = max(deepest, estimator.checking_order)
-    reserve_burg_work(&estimator.burg_work, arena, &estimator.stages, deepest, settings.length)
+    reserve_burg_work(&estimator.burg_work, arena, &estimator.stages, last_lag, settings.length)
     reserve_stages(&estimator.stages, arena)
-    reserve_batch(estimator, arena, plan.windows, deepest)
+    reserve_batch(estimator, arena, plan.windows, last_lag)
 
 
 cdef void reserve_batch(

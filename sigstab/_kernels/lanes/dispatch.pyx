@@ -18,6 +18,10 @@ cdef extern from "platform.h":
     bint cpu_has_avx512()
 
 
+cdef enum:
+    CACHED_LAGS = 448  # over all lanes: Burg's sums of more would outgrow a first-level cache of 32 kB
+
+
 cdef Stages baseline, avx2
 cdef Py_ssize_t width_limit = WIDEST
 
@@ -68,13 +72,23 @@ cdef void reserve_stages(Stages* stages, Arena* arena) noexcept nogil:
     stages.memory = <char*>take_bytes(arena, stages.size)
 
 
+cdef inline bint is_worth_wider(
+    const Stages* stages, int i, StageName name, Py_ssize_t order, Py_ssize_t jobs
+) noexcept nogil:
+    """One lane of Burg's method already fills its vectors, so more pay only if most are used."""
+    cdef Py_ssize_t wider = stages.builds[i + 1].width
+    if name == BURG_FROM_SUMS:
+        return 3 * jobs > 2 * wider and order * wider <= CACHED_LAGS
+    return jobs > stages.builds[i].width
+
+
 cdef void run_stage(const Stages* stages, StageName name, Task* task) noexcept nogil:
     cdef Py_ssize_t left = task.count
     cdef int i
     task.memory, task.watch = stages.memory, stages.watch
     while left > 0:
         i = 0
-        while i + 1 < stages.count and stages.builds[i].width < left:
+        while i + 1 < stages.count and is_worth_wider(stages, i, name, task.order, left):
             i += 1
         # A descent queues its jobs itself.
         task.count = left if name == DESCENT else min(left, stages.builds[i].width)

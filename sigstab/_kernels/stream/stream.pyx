@@ -40,7 +40,8 @@ cdef void reserve_stream(
     cdef Py_ssize_t summed = window if settings.taper == NULL else 0
     shape_sums(&ring.shape, summed, 0, lags)
     cdef double a_sample = sizeof(double) * (2 + <double>ring.shape.size / window)
-    cdef Plan plan = choose_plan(settings, MOST_FITS, a_sample * window * channels, a_sample * hop)
+    cdef double rows = 2 * sizeof(double) * (2 * settings.na + settings.nc + 11)
+    cdef Plan plan = choose_plan(settings, MOST_FITS, a_sample * window * channels, a_sample * hop + rows)
     stream.depth = max(plan.windows // channels, 1)
     cdef Py_ssize_t slack = (stream.depth - 1) * hop
     shape_sums(&ring.shape, summed, slack, lags)

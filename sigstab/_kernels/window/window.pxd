@@ -18,7 +18,7 @@ cdef struct Window:
     double* taper  # NULL for none
     double efficiency  # the share of the samples' information that the taper leaves
     double* full_pairs  # pair weights of a window with nothing missing
-    Py_ssize_t full_lags  # how many of those are known
+    bint* has_full_pairs  # beyond lag 0
 
     # The window in hand, as y_t = taper_t (x_t - mean) / unit
     Span span

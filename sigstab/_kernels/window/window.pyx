@@ -44,6 +44,7 @@ cdef void reserve_window(
     window.ramp_deficit = take(arena, window.ramp)
     window.taper = take(arena, length) if taper != NULL else NULL
     window.full_pairs = take(arena, max_lag + 1)
+    window.has_full_pairs = <bint*>take_bytes(arena, sizeof(bint))
     window.products = take(arena, max_lag + 1)
     window.pairs = take(arena, max_lag + 1)
     window.run_products = take(arena, padded(max_lag + 1))
@@ -75,7 +76,7 @@ cdef void set_weights(Window* window, const double* taper) noexcept nogil:
         window.ramp_deficit[window.ramp - 1 - t] = sin(M_PI / 2 * (t + 0.5) / window.ramp) ** 2
         window.ramp_deficit[t] = 1 - window.ramp_deficit[window.ramp - 1 - t]
     window.efficiency = 1
-    window.full_lags = 1 if taper != NULL else window.max_lag + 1
+    window.has_full_pairs[0] = taper == NULL
     if taper == NULL:
         for k in range(window.max_lag + 1):
             window.full_pairs[k] = n - k
@@ -269,20 +270,21 @@ cdef void need_lags(Window* window, Py_ssize_t lag) noexcept nogil:
     window.lags_summed = max(lag + 1, first)
     if lag < first:
         return
-    if window.full_lags <= lag:
-        sum_directly(window, window.full_pairs, window.taper, window.full_lags, lag + 1)
-        window.full_lags = window.full_lags if abandoned(window) else lag + 1
+    if not window.has_full_pairs[0]:
+        sum_directly(window, window.full_pairs, window.taper, 1, window.max_lag + 1)
+        window.has_full_pairs[0] = not abandoned(window)
     if not has_gaps(window):
         need_run_lags(window, lag)
         copy(window.products + first, window.run_products + first, lag + 1 - first)
         copy(window.pairs + first, window.full_pairs + first, lag + 1 - first)
         return
+    # From lag 1 each time, so that the rounding does not depend on whether another window has had a turn.
     for t in range(window.length):
         window.samples[t] = taper_at(window, t) if is_present(window.span.x[t]) else 0
-    sum_directly(window, window.pairs, window.samples, first, lag + 1)
+    sum_directly(window, window.pairs, window.samples, 1, lag + 1)
     window.has_samples = False
     need_samples(window)
-    sum_directly(window, window.products, window.samples, first, lag + 1)
+    sum_directly(window, window.products, window.samples, 1, lag + 1)
 
 
 cdef void sum_directly(
