@@ -78,7 +78,7 @@ class DoubtCount:
             f"{f'misfit above {HIGH_MISFIT}' if doubt is Doubt.MISFIT else doubt.name} "
             f"in {number / self._models:.0%} of windows"
             + (
-                " (try --robust, unless the signal is made of pulses)"
+                " (try --robust, unless the signal is made of pulses or strong blows)"
                 if doubt is Doubt.IMPULSIVE and not is_robust
                 else ""
             )

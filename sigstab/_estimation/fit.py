@@ -1,6 +1,7 @@
 """One model of a whole record."""
 
 from functools import lru_cache
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -78,6 +79,7 @@ def fit(
     robust : bool
         Leave out spikes, bursts and held samples, and fit the record at its median loudness. `status` has
         ``CLEANED`` if that changed anything. It harms signals made of pulses, such as speech and the ECG.
+        After strong real blows it makes damping too low; leave out what `find_outliers` marks instead.
 
     Returns
     -------
@@ -106,7 +108,7 @@ def fit(
     orders = as_order(order)
     if signal.ndim > 1 or len(signal) <= sum(orders):
         require_samples(signal, axis, sum(orders) + 1, f"order {orders}")
-    given = fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
+    given: tuple[Any, ...] = fs, method, nz, passes, radius, stabilizer, demean, taper, nan_policy, robust
     is_plain = taper is None and _PLAIN.issuperset(map(type, given))
     options = (_check_plain_options if is_plain else check_options)(orders, len(signal), *given)
     columns = as_columns(signal) if signal.ndim > 2 else signal

@@ -60,7 +60,10 @@ def advice(
         if doubt is Doubt.IMPULSIVE and np.any(status & Status.CLEANED):
             lines.append("Cleaning did not end that. It is to be expected if the signal is made of pulses.")
         elif doubt is Doubt.IMPULSIVE:
-            lines.append(f"Try {words.robust}, unless the signal is made of pulses, as speech is.")
+            lines.append(
+                f"Try {words.robust}, unless the signal is made of pulses, as speech is. "
+                "After strong real blows, that makes damping too low."
+            )
         elif doubt is Doubt.UNSTEADY:
             lines.append(f"For a free decay or growth, try {words.least_squares}; otherwise another window.")
         elif doubt is Doubt.SHORT:

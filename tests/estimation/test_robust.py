@@ -69,6 +69,15 @@ def test_a_loud_force_is_levelled_and_not_dropped(gain, width):
     assert_allclose(np.median(robust.sigma2), 1, atol=0.15)
 
 
+@pytest.mark.parametrize("size", [30, 300, 3000])
+def test_damping_after_blows_is_right_without_the_outliers(size):
+    rng = np.random.default_rng(0)
+    forces = np.where(rng.random((20, 4000)) < 0.002, size, 1)
+    x = np.column_stack([dirt.sharp_modes(rng, 4000, force) for force in forces])
+    estimate = sigstab.fit(np.where(sigstab.find_outliers(x), np.nan, x), (4, 4))
+    assert_allclose(np.median(estimate.modes().damping, axis=0), dirt.DAMPING, rtol=0.15)
+
+
 def test_clean_windows_keep_their_bits():
     x = dirt.sharp_modes(np.random.default_rng(0), 40_000)
     plain, robust = (sigstab.sliding_fit(x, (4, 2), 1000, robust=flag) for flag in (False, True))

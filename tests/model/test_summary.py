@@ -55,6 +55,7 @@ def test_spikes_come_first_and_a_higher_order_is_not_advised():
     assert re.search(
         r"IMPULSIVE.*\nTry robust=True.*\n.*misfit above 3.*\n.*mend that first", sigstab.fit(x, 4).summary()
     )
+    assert "blows, that makes damping too low" in sigstab.fit(x, 4).summary()
     assert "doubts=MISFIT|IMPULSIVE" in repr(sigstab.fit(x, 4))
     assert "may be wrong" not in sigstab.fit(x, 4, robust=True).summary()
 
