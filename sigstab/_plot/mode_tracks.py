@@ -140,7 +140,7 @@ def _draw_bands(ax: Axes, track: Estimate | VAREstimate, followed: Modes, level:
     doubtful = track.doubts != 0
     label = f"{100 * level:g}% bounds"
     if doubtful.any():
-        label += f"; none in {doubtful.sum()} of {len(track)} windows, which are doubted"
+        label += ", except where doubted"
     reach = np.where(doubtful[:, None], np.nan, standard_deviations(level) * followed.frequency_stderr)
     for frequency, error in zip(followed.frequency.T, reach.T, strict=True):
         band = ax.fill_between(

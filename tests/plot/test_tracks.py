@@ -127,7 +127,7 @@ def test_followed_modes_are_joined_and_get_their_error_bands(ax):
 def test_followed_modes_get_no_band_where_the_model_misfits(ax):
     plot.mode_tracks(two_modes((2, 2)), ax=ax, near=[10, 30])
     assert not any(len(path.vertices) for band in ax.collections[2:] for path in band.get_paths())
-    assert "none in 4 of 4 windows" in ax.get_legend().get_texts()[0].get_text()
+    assert "except where doubted" in ax.get_legend().get_texts()[0].get_text()
 
 
 @pytest.mark.parametrize("draw", [plot.spectrogram, plot.mode_tracks])
