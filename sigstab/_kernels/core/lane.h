@@ -82,8 +82,14 @@ typedef double lane __attribute__((vector_size(8 * LANES)));
 typedef long long mask __attribute__((vector_size(8 * LANES)));
 #define lane_splat(x) ((double)(x) - (lane){0})
 #define lane_size(x) ((lane)((mask)(x) & 0x7FFFFFFFFFFFFFFFLL))
+#if LANES == 2 && defined(IS_X86_64)
+/* gcc 12 can fold the operators into a comparison of 64-bit integers, which SSE2 lacks, and then crash. */
+#define lane_below(x, y) ((mask)_mm_cmplt_pd(x, y))
+#define lane_equal(x, y) ((mask)_mm_cmpeq_pd(x, y))
+#else
 #define lane_below(x, y) ((mask)((x) < (y)))
 #define lane_equal(x, y) ((mask)((x) == (y)))
+#endif
 #if FUSED
 #define lane_root _mm256_sqrt_pd
 #define lane_bits(m) _mm256_movemask_pd((lane)(m))
