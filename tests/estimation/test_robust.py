@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 
 import sigstab
 from reference import dirt
@@ -60,13 +61,27 @@ def test_spikes_above_a_floor_of_noise():
 @pytest.mark.parametrize(("gain", "width"), [(10, 30), (30, 1)], ids=["traffic", "knocks"])
 def test_a_loud_force_is_levelled_and_not_dropped(gain, width):
     rng = np.random.default_rng(0)
-    x = np.column_stack(
-        [dirt.sharp_modes(rng, 2000, dirt.traffic(rng, 2000, gain, width)) for _ in range(60)]
-    )
+    forces = np.array([dirt.traffic(rng, 2000, gain, width) for _ in range(60)])
+    x = np.column_stack([dirt.sharp_modes(rng, 2000, force) for force in forces])
     robust = sigstab.fit(x, 4, robust=True)
     assert coverage(robust) > 0.86
     assert robust.nobs.mean() > 1990
-    assert_allclose(np.median(robust.sigma2), 1, atol=0.15)
+    levelled = np.maximum(forces / 3, 1)  # no force is cut to less than a third
+    assert_allclose(np.median(robust.sigma2), np.mean(levelled**2), atol=0.15)
+
+
+@pytest.mark.parametrize("damping", [0.005, 0.02])
+@pytest.mark.parametrize("size", [100, 300])
+def test_levelling_strong_blows_leaves_most_of_the_damping_and_a_doubt(size, damping):
+    """A sum of modes in noise is no autoregression, so its errors ring after a blow."""
+    rng = np.random.default_rng(1)
+    force = rng.standard_normal((9000, 40)) * np.where(rng.random((9000, 40)) < 0.002, size, 1)
+    poles = np.exp(2 * np.pi * np.array([0.05, 0.13]) * (1j - damping))
+    modes = [lfilter([1], np.poly([pole, pole.conj()]), force, axis=0)[3000:] for pole in poles]
+    x = sum(mode / mode.std(axis=0) for mode in modes)
+    robust = sigstab.fit(x + 0.02 * x.std(axis=0) * rng.standard_normal(x.shape), (6, 6), robust=True)
+    assert np.mean(robust.doubts != 0) > 0.9
+    assert 0.6 < np.nanmedian(robust.strongest_mode(0.04, 0.06).damping) / damping < 1.1
 
 
 @pytest.mark.parametrize("size", [30, 300, 3000])

@@ -2,7 +2,7 @@
 
 With e = A y the errors of a long autoregression, and v their mean square around each sample,
 
-    y <- (1 / A) (e sqrt(median(v) / v)).
+    y <- (1 / A) (e sqrt(median(v) / v)),        with that gain kept within limits.
 
 The force is evened out and not the signal, whose swelling and fading are the modes themselves. It is done
 once: a second pass diverges after a loud event.
@@ -19,6 +19,8 @@ from sigstab._kernels.screening.workspace cimport WIDEST_BOX, sum_boxes
 
 # No error is raised by more than this factor.
 cdef double LARGEST_GAIN = 5
+# The errors after a blow hold some of its ringing. If the blow is cut by much more, they drive the mode.
+cdef double LEAST_GAIN = 1.0 / 3
 
 
 cdef bint level(Cleaner* cleaner) noexcept nogil:
@@ -75,7 +77,7 @@ cdef bint find_gains(Cleaner* cleaner) noexcept nogil:
         cleaner.work[t] = loudness[t] if x[t] == x[t] else NAN
     cdef double usual = median_of(cleaner.work, n, cleaner.work)
     for t in range(n):
-        loudness[t] = min(sqrt(usual / loudness[t]), LARGEST_GAIN)
+        loudness[t] = max(min(sqrt(usual / loudness[t]), LARGEST_GAIN), LEAST_GAIN)
     return usual > 0
 
 
