@@ -84,7 +84,8 @@ def test_a_closed_pipe_ends_it_quietly():
 def test_a_signal_ends_it_quietly(stop):
     with started(*LIVE, *RAW) as process:
         process.stdin.write(PCM[:100].tobytes())
-        assert len([process.stdout.readline().split(b",") for _ in range(2)][1]) == 11
+        header, row = (process.stdout.readline().split(b",") for _ in range(2))
+        assert len(row) == len(header) == 12
         process.send_signal(stop)
         assert (process.wait(), process.stdout.read(), process.stderr.read()) == (130, b"", b"")
 
