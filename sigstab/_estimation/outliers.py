@@ -11,7 +11,8 @@ def find_outliers(x: ArrayLike, *, axis: int = 0) -> NDArray[np.bool_]:
     """Mark the samples that ``fit(x, order, robust=True)`` would drop: spikes, bursts and held runs.
 
     Make them NaN before `decimate`, which would smear them beyond repair. A real knock, after which
-    the system rings, is not marked. Nor is anything in fewer than 64 samples.
+    the system rings, is not marked. Nor is anything in fewer than 64 samples. In a smooth signal, a
+    spike's neighbours are marked with it.
 
     Parameters
     ----------
@@ -31,7 +32,7 @@ def find_outliers(x: ArrayLike, *, axis: int = 0) -> NDArray[np.bool_]:
     >>> x = sigstab.ARMA([1, -1.8, 0.95]).simulate(1000, rng=0)
     >>> x[[200, 700]] += 10  # well within the signal's range
     >>> np.flatnonzero(sigstab.find_outliers(x))
-    array([200, 700])
+    array([199, 200, 201, 699, 700, 701])
     """
     signal = as_signal(x, axis)
     require_samples(signal, axis, 0, "find_outliers")

@@ -16,8 +16,11 @@ from sigstab import plot
 def draw(request):
     x = np.random.default_rng(0).standard_normal(500)
     model, track = sigstab.fit(x, (2, 1)), sigstab.sliding_fit(x, 4, 100)
+    joint = sigstab.fit_var(x.reshape(-1, 2), 2)
     arguments = {
+        "connectivity": (joint, "pdc"),
         "convergence": (x, (2, 1), 5),
+        "mode_shapes": (joint.modes(),),
         "mode_tracks": (track,),
         "poles_zeros": (model,),
         "spectrogram": (track,),
