@@ -61,7 +61,8 @@ def test_modules_name_their_libraries_and_no_folder(machine, tmp_path):
 
     with zipfile.ZipFile(wheel(machine)) as archive:
         modules = [archive.extract(name, tmp_path) for name in archive.namelist() if name.endswith(".so")]
-    assert len(modules) == len(list((ROOT / "sigstab").rglob("*.pyx")))
+    sources = (ROOT / "sigstab").rglob("*.pyx")
+    assert len(modules) == sum(machine == "x86_64" or not path.name.startswith("avx2_") for path in sources)
     for module in modules:
         with ELFFile.load_from_path(module) as elf:
             tags = {tag.entry.d_tag for tag in elf.get_section_by_name(".dynamic").iter_tags()}
