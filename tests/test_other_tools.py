@@ -14,6 +14,7 @@ pytestmark = [pytest.mark.other_tools, pytest.mark.filterwarnings("ignore::Depre
 X = sigstab.ARMA([1, -1.2, 0.8]).simulate(2000, rng=0).reshape(2, 1000)
 
 
+@pytest.mark.filterwarnings("ignore:pkg_resources is deprecated")  # BrainFlow imports it
 def test_the_recipes():
     page = ROOT / "docs" / "other-tools.md"
     text = re.sub(r"(?m)^```.*", "", page.read_text(encoding="utf-8"))
