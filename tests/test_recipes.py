@@ -1,4 +1,4 @@
-"""Each row of the manual's settings, read from the page and run on a signal with known truth."""
+"""The manual's recipes on signals with known truth. The table of settings is read from its page."""
 
 import ast
 import re
@@ -115,3 +115,44 @@ def test_mains():
     angles = 2 * np.pi * 49.97 / 400 * np.arange(8000)
     x = np.sin(angles) + 0.02 * np.sin(3 * angles) + 1e-3 * np.random.default_rng(4).standard_normal(8000)
     assert_allclose(track("A mains waveform", x, 400).strongest_mode().frequency, 49.97, atol=2e-3)
+
+
+@sweep
+def test_the_phase_of_alpha(noise, longer, faster):
+    fs, rng = 160 * faster, np.random.default_rng(0)
+    window = round(4 * longer * fs)
+    alpha = Modal(fs, (10,), (0.05,), (1,), 0.3 * noise)
+    x = np.column_stack([alpha.simulate(4 * longer + 3, rng) for _ in range(200)])
+    narrow = signal.sosfiltfilt(signal.butter(2, (8, 13), "band", fs=fs, output="sos"), x, axis=0)
+    stream = sigstab.SlidingARMA(32, window, window, channels=200, fs=fs)
+    stream.process(x[:window])
+    now = stream.analytic(8, 13)
+    error = abs(np.angle(signal.hilbert(narrow, axis=0)[window - 1] * np.exp(-1j * now.phase)))
+    assert np.degrees(error.mean()) < (40 if noise > 1 else 25)
+    assert np.mean(error < 1.96 * now.phase_stderr) > 0.87
+
+
+@sweep
+def test_heart_rate_variability(noise, longer, faster):
+    rng = np.random.default_rng(0)
+    slow, breath = (sigstab.ARMA(ar).simulate(4500, rng) for ar in ([1, -1.7, 0.86], [1, -0.5, 0.8]))
+    true = 800 / faster + 6 * slow + 10 * breath + 2 * noise * rng.standard_normal(4500)
+    early = np.where(np.arange(4500) % 67 == 30, 0.3 * true, 0)
+    window, fs = round(375 * longer * faster), 1.25 * faster
+    robust = sigstab.sliding_fit(true - early + np.roll(early, 1), 16, window, 125, fs=fs, robust=True)
+    clean = sigstab.sliding_fit(true, 16, window, 125, fs=fs)
+    assert_allclose(robust.band_power(0.15, 0.4), clean.band_power(0.15, 0.4), rtol=0.15)
+
+
+@sweep
+def test_decimating_a_low_passed_signal(noise, longer, faster):
+    """The filter's edge is at 30 Hz, so the new rate is 51 Hz."""
+    rng = np.random.default_rng(0)
+    structure = Modal(102 * faster, (4.8, 15), (0.02, 0.02), (1, 1), 0.1 * noise)
+    x = np.column_stack([structure.simulate(50 * longer, rng) for _ in range(60)])
+    x = signal.sosfilt(signal.ellip(8, 0.05, 80, 30, fs=structure.fs, output="sos"), x, axis=0)
+    estimate = sigstab.fit(sigstab.decimate(x, 2 * faster), (6, 6), fs=51)
+    for frequency in structure.frequency:
+        mode = estimate.strongest_mode(0.9 * frequency, 1.1 * frequency)
+        assert_allclose(np.median(mode.damping), 0.02, rtol=0.12)
+        assert np.mean(abs(mode.damping - 0.02) < 1.96 * mode.damping_stderr) > 0.85
